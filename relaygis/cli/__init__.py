@@ -1,0 +1,50 @@
+"""The command line: one thin module per verb. A verb imports the API only once it runs."""
+
+import importlib
+import sys
+from collections.abc import Sequence
+
+import click
+
+from relaygis import __version__
+from relaygis.errors import RelayGISError
+
+VERBS = ("plan", "curve", "comb", "verify", "map", "convert", "simulate", "inspect")
+INTERRUPTED = 130
+
+
+class _Verbs(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(VERBS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in VERBS else None
+
+
+@click.group(cls=_Verbs, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="relaygis %(version)s")
+def relaygis() -> None:
+    """Plan where the relays of a city's sensor network go."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a street name must not crash a legacy console
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return relaygis.main(arguments, prog_name="relaygis", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        return _fail(f"{error.format_message()} Add --help to see the options.", 2)
+    except RelayGISError as error:
+        return _fail(str(error), error.exit_status)
+    except click.Abort:
+        return _fail("Interrupted. Nothing was written.", INTERRUPTED)
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo("error: " + " ".join(message.splitlines()), err=True)
+    return status

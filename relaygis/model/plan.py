@@ -1,0 +1,206 @@
+"""Answers: where a solver put the relays, the network that they form, and the two together."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from relaygis.model.arrays import Bools, Floats, Ints, Shapes, Texts
+from relaygis.model.problem import Points, Problem
+from relaygis.model.radio import Power, Simulation
+from relaygis.options import Settings
+
+NONE = -1
+"""The index of nothing."""
+
+
+class Status(StrEnum):
+    """Whether a sensor is served, or why not."""
+
+    SERVED = "served"
+    NO_POSITION = "no_position"
+    TOO_FAR = "too_far"
+    NO_SITE = "no_site"
+    CUT_OFF = "cut_off"
+    TOO_MANY_HOPS = "too_many_hops"
+    OFF_COMB = "off_comb"
+
+
+class Scope(StrEnum):
+    """The plans that a lower bound holds for."""
+
+    ANY_PLACEMENT = "any placement"
+    GIVEN_SITES = "given sites"
+    THIS_COMB = "this comb"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bound:
+    """What is proven of every plan in `scope` that serves the same sensors from the same bases.
+
+    Counts and costs leave out existing relays. `optimal` means that the plan meets its goal's bound.
+    """
+
+    scope: Scope
+    min_relays: int | None = None
+    min_range_m: float | None = None
+    min_cost: float | None = None
+    optimal: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class CombStreets:
+    """The streets of a comb, the handle first. A divided street may be a MultiLineString."""
+
+    lines: Shapes
+    names: Texts
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Placement:
+    """A solver's answer, and its claims, which the verifier checks.
+
+    Attributes:
+        relays: Every relay, existing ones included. A solver leaves the ids of new ones empty ("").
+        sensor_range_m: The range that no served sensor exceeds.
+        status: A `Status` value for each sensor.
+        reason: For each unserved sensor, why, in words for a planner.
+        exposed: With `survive_failure`, the served sensors that one failure may still cut off.
+        new_bases: Bases that the solver placed. A `Plan` has them among its problem's bases as well.
+        pinned_by: With a budget, the indices of the sensors that hold the range where it is.
+        interrupted: The user stopped the search early.
+        notes: Whole sentences for the summary.
+
+    """
+
+    relays: Points
+    sensor_range_m: float
+    status: Texts
+    reason: Texts
+    bound: Bound
+    exposed: Bools | None = None
+    new_bases: Points = field(default_factory=Points)
+    comb: CombStreets | None = None
+    pinned_by: tuple[int, ...] = ()
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def served(self) -> Bools:
+        """Which sensors are served."""
+        return np.asarray(self.status == Status.SERVED, bool)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Topology:
+    """The network that a placement forms, worked out from positions alone.
+
+    For each relay:
+        parent: The next relay on a fewest-hops path to a base; NONE beside a base, or when cut off.
+        base: The base that this path ends at; NONE when cut off.
+        hops: The links on this path; NONE when cut off.
+        uplink_m: The length of its first link; NaN when cut off.
+        load: The sensors whose data passes through the relay, its own included.
+        cuts_off: The sensors that have no path at all once the relay fails.
+        lifeline: The nearest relay that all of its paths pass through, or NONE.
+        existing: It was installed before this plan.
+        site: The given site that it stands on, or NONE.
+        cost: 0 if existing, else its site's cost, else the cost of a new site, else 1.
+
+    For each sensor:
+        relay: The nearest connected relay in sight and range, or NONE.
+        range_m: The distance to that relay, or NaN.
+        snap_m: The distance to the nearest centerline; NaN without streets or a position.
+        sensor_lifeline: The nearest relay that all of its paths pass through, or NONE. Its failure
+            cuts the sensor off, as does that of each relay further up the chain of lifelines.
+    """
+
+    parent: Ints
+    base: Ints
+    hops: Ints
+    uplink_m: Floats
+    load: Ints
+    cuts_off: Ints
+    lifeline: Ints
+    existing: Bools
+    site: Ints
+    cost: Floats
+    relay: Ints
+    range_m: Floats
+    snap_m: Floats
+    sensor_lifeline: Ints
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """A placement together with its problem and its network. Relay and base ids are all distinct."""
+
+    problem: Problem
+    settings: Settings
+    placement: Placement
+    topology: Topology
+    seconds: float
+    power: Power | None = None
+    simulation: Simulation | None = None
+
+    def summary(self) -> dict[str, Any]:
+        """The plan's figures, as `relaygis plan --json` prints them."""
+        placement, topology, bound = self.placement, self.topology, self.placement.bound
+        served, ids = placement.served, self.problem.sensors.ids
+        new_relays = int((~topology.existing).sum())
+        codes, counts = np.unique(placement.status[~served].astype(str), return_counts=True)
+        cost = float(topology.cost.sum())
+        achieved, least = (cost, bound.min_cost) if bound.min_cost else (new_relays, bound.min_relays)
+        return {
+            "model": self.settings.model,
+            "relays": len(placement.relays),
+            "new_relays": new_relays,
+            "cost": cost if self.problem.sites is not None else None,
+            "bases": len(self.problem.bases),
+            "sensor_range_m": float(np.nanmax(topology.range_m[served], initial=0.0)),
+            "relay_range_m": self.settings.relay_range_m,
+            "served": int(served.sum()),
+            "unserved": int((~served).sum()),
+            "unserved_by_status": dict(zip(codes.tolist(), counts.tolist(), strict=True)),
+            "max_hops": int(topology.hops.max(initial=0)),
+            "exposed": int((served & (topology.sensor_lifeline != NONE)).sum()),
+            "min_relays": bound.min_relays,
+            "min_range_m": bound.min_range_m,
+            "min_cost": bound.min_cost,
+            "bound_scope": str(bound.scope),
+            "proven_ratio": achieved / least if least else None,
+            "optimal": bound.optimal,
+            "pinned_by": [ids[sensor] for sensor in placement.pinned_by],
+            "interrupted": placement.interrupted,
+            "notes": [*self.problem.notes, *placement.notes],
+            "seconds": round(self.seconds, 2),
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curve:
+    """The trade-off for one fixed set of sensors: as `relays` rises, `sensor_range_m` falls.
+
+    Attributes:
+        relays: Counts of new relays.
+        exact: Each range is proven to be the smallest for its count.
+        battery_years: With a sensor radio, the life of a sensor that sends over that range.
+
+    """
+
+    relays: Ints
+    sensor_range_m: Floats
+    exact: bool
+    served: int
+    unserved: int
+    battery_years: Floats | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def knee(self) -> int:
+        """The index of the point that lies furthest below the straight line between the two ends."""
+        x, y = (
+            (values - values.min()) / (np.ptp(values) or 1) for values in (self.relays, self.sensor_range_m)
+        )
+        return int(np.argmin(x + y))

@@ -1,0 +1,83 @@
+"""What is to be planned: the inputs, cleaned and in ground metres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relaygis.model.arrays import XY, Floats, Shapes, Texts
+from relaygis.model.radio import Radio
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TIE_M = 1e-6
+"""A link this much longer than its range still holds."""
+
+SPACING_M = 5.0
+"""In a plan that survives a failure, a freely placed relay stands at least this far from any other."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Named positions. Ids are text, so that leading zeros survive."""
+
+    xy: XY = field(default_factory=lambda: np.empty((0, 2)))
+    ids: Texts = field(default_factory=lambda: np.empty(0, object))
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sensors(Points):
+    """Sensors, with the user's own columns. A sensor with no position has NaN coordinates."""
+
+    fields: DataFrame | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sites(Points):
+    """The only places where relays may stand, with the cost of a relay on each."""
+
+    cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """Centerlines as single LineStrings of some length, with their names ("" where there is none)."""
+
+    lines: Shapes
+    names: Texts
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """The inputs of a plan.
+
+    Attributes:
+        crs: The working CRS, which every array is in, as WKT. Its unit is the metre.
+        output_crs: The CRS that layers are written in, as WKT.
+        bases: May be empty while the bases are still to be placed. Their ids are unique.
+        existing: Relays already installed. Their ids are unique, and differ from the bases'.
+        buildings: Valid single Polygons; so is `avoid`.
+        files: The input files, which no output may replace.
+        notes: Warnings from reading, each a whole sentence.
+
+    """
+
+    crs: str
+    output_crs: str
+    sensors: Sensors
+    bases: Points
+    streets: Streets | None = None
+    sites: Sites | None = None
+    existing: Points = field(default_factory=Points)
+    buildings: Shapes | None = None
+    avoid: Shapes | None = None
+    sensor_radio: Radio | None = None
+    relay_radio: Radio | None = None
+    files: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
