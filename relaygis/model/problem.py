@@ -47,10 +47,14 @@ class Sites(Points):
 
 @dataclass(frozen=True, eq=False)
 class Streets:
-    """Centerlines as single LineStrings of some length, with their names ("" where there is none)."""
+    """Centerlines as single LineStrings of some length, with their names ("" where there is none).
+
+    Each entry of `other_names` is a tuple of what the layer's other name fields call that line.
+    """
 
     lines: Shapes
     names: Texts
+    other_names: Texts | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
