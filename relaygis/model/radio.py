@@ -4,17 +4,58 @@ from dataclasses import dataclass
 
 from relaygis.model.arrays import Floats, Ints
 
+PACKET_BYTES = 70
+"""The size of one report from a sensor."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Radio:
-    """A radio profile. Every field is a plain JSON value, so that a plan file can hold it."""
+    """A radio profile. Every field is a plain JSON value, so that a plan file can hold it.
+
+    Attributes:
+        power_levels_dbm: The transmit powers that the radio can be set to, rising.
+        reference_loss_db: The path loss at `reference_distance_m`; None for that of free space.
+        tx_current_ma: The current while sending at each power level. Without it there is no battery life.
+        overhead_bytes: What a frame adds to a report: preamble, headers and checksum.
+        listen_ms: How long the receiver is on for each report.
+
+    """
 
     name: str
+    source: str = ""
+    frequency_mhz: float
+    power_levels_dbm: tuple[float, ...]
+    sensitivity_dbm: float
+    tx_gain_dbi: float = 0.0
+    rx_gain_dbi: float = 0.0
+    fade_margin_db: float = 0.0
+    path_loss: str = "friis"
+    path_loss_exponent: float = 2.0
+    reference_distance_m: float = 1.0
+    reference_loss_db: float | None = None
+
+    tx_current_ma: tuple[float, ...] = ()
+    rx_current_ma: float = 0.0
+    sleep_current_ua: float = 0.0
+    bit_rate_kbps: float = 250.0
+    overhead_bytes: float = 0.0
+    listen_ms: float = 0.0
+    battery_mah: float = 0.0
+    self_discharge_percent_per_year: float = 0.0
+    report_interval_s: float = 60.0
+
+    def __post_init__(self) -> None:
+        for name in ("power_levels_dbm", "tx_current_ma"):  # JSON gives these back as lists
+            object.__setattr__(self, name, tuple(float(value) for value in getattr(self, name)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Power:
-    """Link budgets. Values are NaN for an unserved sensor, and for a tier that has no profile."""
+    """Link budgets. Values are NaN for an unserved sensor, and for a tier that has no profile.
+
+    A margin is the received power above the sensitivity, so it includes the fade margin.
+    `uplink_margin_db` is for each relay, and the other arrays are for each sensor.
+    """
 
     sensor_power_dbm: Floats
     sensor_margin_db: Floats
@@ -25,7 +66,17 @@ class Power:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation:
-    """Packets from a simulation: overall with 95% confidence intervals, then for each sensor."""
+    """Packets from a simulation: overall with 95% confidence intervals, then for each sensor.
+
+    Attributes:
+        reception_rate_ci: None for a single repeat; so is `mean_delay_s_ci`.
+        settings: The options of the trial, and what ran it.
+        sent: Packets over all repeats; 0 for an unserved sensor.
+        delay_s: The mean delay of the packets that arrived, or NaN.
+        lost: The ids of the served sensors that were never heard again after the failure, or at all.
+        notes: Whole sentences on how the network was modelled.
+
+    """
 
     reception_rate: float
     reception_rate_ci: tuple[float, float] | None
@@ -35,3 +86,10 @@ class Simulation:
     sent: Ints
     received: Ints
     delay_s: Floats
+    lost: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("reception_rate_ci", "mean_delay_s_ci", "lost", "notes"):  # lists, from JSON
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, tuple(value))

@@ -1,0 +1,44 @@
+"""The options that give radios in place of ranges."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from relaygis.options.table import OptionGroup, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Radios(OptionGroup):
+    """The radio of each tier: the name of a shipped profile, or the path of a TOML file."""
+
+    sensor_radio: Any = option(
+        "file",
+        "Sensor radio",
+        "The sensors' radio: a TOML profile, or paper-sensor or sub-ghz. It limits the sensor range, and "
+        "gives each sensor its transmit power and battery life.",
+        advanced=True,
+    )
+    relay_radio: Any = option(
+        "file",
+        "Relay radio",
+        "The relays' radio: a TOML profile, or paper-relay or sub-ghz. It limits the relay range, and gives "
+        "each link its margin.",
+        advanced=True,
+    )
+    report_interval: float | None = option(
+        "number",
+        "Reporting interval",
+        "The time between a sensor's reports, for its battery life. By default the sensor profile's.",
+        unit="s",
+        minimum=0.01,
+        maximum=366 * 86_400,
+        advanced=True,
+    )
+    battery_capacity: float | None = option(
+        "number",
+        "Battery capacity",
+        "A sensor battery's usable charge, in mAh. By default the sensor profile's.",
+        unit="mAh",
+        minimum=0.01,
+        maximum=10_000_000,
+        advanced=True,
+    )

@@ -1,0 +1,52 @@
+"""What the radios make of a plan: each sensor's power and battery life, and each link's margin."""
+
+import numpy as np
+
+from relaygis.model import Placement, Power, Problem, Radio, Topology
+from relaygis.options import Settings
+from relaygis.radio.battery import battery_assumptions, battery_years
+from relaygis.radio.budget import least_power_dbm, margin_db, reach_m
+
+
+def power(problem: Problem, settings: Settings, placement: Placement, topology: Topology) -> Power | None:
+    """The link budgets of a plan, or None if it has no radio profile."""
+    sensor_radio, relay_radio = problem.sensor_radio, problem.relay_radio
+    if sensor_radio is None and relay_radio is None:
+        return None
+    range_m = np.where(placement.served, topology.range_m, np.nan)
+    power_dbm, sensor_margin_db, years = np.full((3, len(range_m)), np.nan)
+    uplink_margin_db = np.full(len(placement.relays), np.nan)
+    assumptions = []
+    if relay_radio is not None:
+        full_dbm = relay_radio.power_levels_dbm[-1]
+        uplink_margin_db = margin_db(relay_radio, full_dbm, topology.uplink_m)
+        assumptions += [_budget_words("Relays", relay_radio), f"Relays send at {full_dbm:g} dBm."]
+    if sensor_radio is not None:
+        power_dbm = least_power_dbm(sensor_radio, range_m)
+        sensor_margin_db = margin_db(sensor_radio, power_dbm, range_m)
+        if (life := battery_years(sensor_radio, range_m)) is not None:
+            years = life
+        assumptions += [
+            _budget_words("Sensors", sensor_radio),
+            "Each sensor sends at the lowest power level that reaches its relay with that margin.",
+            *battery_assumptions(sensor_radio),
+        ]
+    return Power(
+        sensor_power_dbm=power_dbm,
+        sensor_margin_db=sensor_margin_db,
+        battery_years=years,
+        uplink_margin_db=uplink_margin_db,
+        assumptions=(*assumptions, "A link's margin is its received power above the sensitivity."),
+    )
+
+
+def _budget_words(tier: str, radio: Radio) -> str:
+    loss = "free-space loss"
+    if radio.path_loss != "friis":
+        loss = f"log-distance loss with exponent {radio.path_loss_exponent:g}"
+    gain_db = radio.tx_gain_dbi + radio.rx_gain_dbi
+    return (
+        f"{tier} use the profile {radio.name}, which reaches {reach_m(radio):,.1f} m: "
+        f"{radio.frequency_mhz:,g} MHz, {loss}, sensitivity {radio.sensitivity_dbm:g} dBm, antenna gains of "
+        f"{gain_db:g} dB in all, and a fade margin of {radio.fade_margin_db:g} dB."
+    )
