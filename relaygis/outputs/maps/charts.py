@@ -1,0 +1,113 @@
+"""The plot of the trade-off curve, and the report's charts."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from relaygis.model import Curve, Floats, Ints
+from relaygis.outputs.maps import style
+from relaygis.outputs.words import count, metres
+
+_MOST_DOTS = 60
+_MOST_BARS = 40
+
+
+def save_curve(curve: Curve, path: Path, ending: str) -> None:
+    """Plot a curve on a page of its own."""
+    title = "Relays against sensor range"
+    left_out = f"; {curve.unserved:,} left out" if curve.unserved else ""
+    proof = (
+        "Each range is proven the smallest for its number of relays."
+        if curve.exact
+        else "Each point is the best plan found; a better one may exist."
+    )
+    with style.house_style():
+        figure = curve_figure(curve)
+        top = figure.axes[0]
+        top.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=22)
+        top.annotate(
+            f"{count(curve.served, 'sensor')} served{left_out}. {proof}",
+            (0, 1),
+            (0, 9),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            color=style.MUTED,
+        )
+        style.save(figure, path, ending, title=title, dpi=200)
+
+
+def curve_figure(curve: Curve, plan_at: tuple[int, float] | None = None) -> Figure:
+    """Sensor range against relays, with battery life below it where known, and a plan's own point."""
+    years = curve.battery_years
+    if years is not None and np.isnan(years).all():
+        years = None
+    figure = Figure(figsize=(7, 3.8 if years is None else 5.6), layout="constrained")
+    panels = figure.subplots(1 if years is None else 2, sharex=True, squeeze=False)[:, 0]
+    _trade_off(panels[0], curve, curve.sensor_range_m, "Sensor range (m)", style.BACKBONE)
+    if years is not None:
+        _trade_off(panels[1], curve, years, "Shortest battery life (years)", style.SENSOR)
+    if len(curve.relays):
+        relays, range_m = int(curve.relays[curve.knee]), curve.sensor_range_m[curve.knee]
+        panels[0].lines[-1].set_label(f"Knee: {count(relays, 'relay')}, {metres(range_m)}")
+        if years is not None:
+            panels[1].lines[-1].set_label(f"Knee: {years[curve.knee]:.1f} years")
+            panels[1].legend(loc="lower right", frameon=False)
+    if plan_at is not None:
+        label = f"This plan: {count(plan_at[0], 'relay')}, {metres(plan_at[1])}"
+        panels[0].plot(*plan_at, "D", color=style.INK, markersize=5, label=label, clip_on=False)
+    if panels[0].get_legend_handles_labels()[0]:
+        panels[0].legend(loc="upper right", frameon=False)
+    for panel in panels:
+        panel.set_ylim(0, panel.get_ylim()[1] * 1.04)
+    panels[-1].set_xlabel("Relays")
+    _whole_numbers(panels[-1].xaxis)
+    return figure
+
+
+def _trade_off(panel: Axes, curve: Curve, values: Floats, label: str, colour: str) -> None:
+    dot = "o" if len(values) <= _MOST_DOTS else ""
+    # An exact curve lists every count at which the range falls, so it is level in between.
+    steps = "steps-post" if curve.exact else "default"
+    panel.plot(curve.relays, values, color=colour, marker=dot, markersize=3, linewidth=1.4, drawstyle=steps)
+    if len(values):
+        knee = curve.relays[curve.knee], values[curve.knee]
+        panel.plot(*knee, "o", markersize=10, fillstyle="none", color=style.UNSERVED, mew=1.8, clip_on=False)
+    panel.set_ylabel(label)
+    panel.grid()
+
+
+def histogram(values: Floats | Ints, x_label: str, y_label: str, colour: str) -> Figure:
+    """How many of `values` fall in each of some round intervals. Whole numbers get a bar each, if few."""
+    figure = Figure(figsize=(4.2, 2.3), layout="constrained")
+    panel = figure.subplots()
+    low, high = float(values.min()), float(values.max())
+    if values.dtype.kind == "i":
+        step = int(np.ceil((high - low + 1) / (3 * _MOST_BARS)))
+        edges = np.arange(low - 0.5, high + step, step)
+        _whole_numbers(panel.xaxis)
+    else:
+        rounded = MaxNLocator(_MOST_BARS, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1))
+        edges = np.asarray(rounded)
+        values = np.clip(values, edges[0], edges[-1])
+    panel.hist(values, edges.tolist(), color=colour, rwidth=0.88)
+    panel.set(xlabel=x_label, ylabel=y_label)
+    panel.grid(axis="y")
+    _whole_numbers(panel.yaxis)
+    return figure
+
+
+def svg_bytes(figure: Figure) -> bytes:
+    """A figure as an SVG file."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return buffer.getvalue()
+
+
+def _whole_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

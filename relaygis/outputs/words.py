@@ -1,0 +1,251 @@
+"""A plan in plain words, for the terminal, the map and the report.
+
+Rounding never flatters: a range that is needed is rounded up, and a lower bound down.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from relaygis.model import NONE, TIE_M, Plan, Scope, Status
+
+NAMES_SHOWN = 5
+
+WHY_UNSERVED: dict[str, str] = {
+    Status.NO_POSITION: "with no position",
+    Status.TOO_FAR: "too far from a street",
+    Status.NO_SITE: "with no place for a relay in sight and range",
+    Status.CUT_OFF: "with no route to a base",
+    Status.TOO_MANY_HOPS: "beyond the hop limit",
+    Status.OFF_COMB: "off the comb",
+}
+
+
+def summary_lines(plan: Plan) -> list[str]:
+    """What a planner needs to know of a plan, a topic to a line."""
+    topics = (
+        _purchase,
+        _sites,
+        _links,
+        _left_out,
+        bound_words,
+        _pins,
+        _failures,
+        _batteries,
+        _packets,
+        _interruption,
+    )
+    return [line for topic in topics if (line := topic(plan))] + list(plan.placement.notes)
+
+
+def count(number: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> count(1, "relay"), count(1512, "relay")
+    ('1 relay', '1,512 relays')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(value: float, decimals: int = 2) -> str:
+    """A number without trailing zeros.
+
+    >>> amount(1200.0), amount(0.125, 1)
+    ('1,200', '0.1')
+    """
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def metres(length_m: float) -> str:
+    """A length that is needed, rounded up to a tenth of a metre.
+
+    >>> metres(49.81), metres(100.0000001)
+    ('49.9 m', '100 m')
+    """
+    return f"{amount(math.ceil((length_m - TIE_M) * 10) / 10, 1)} m"
+
+
+def percent(share: float, rounding: Callable[[float], int] = math.floor) -> str:
+    """A share to a tenth of a percent, by default rounded down so that only all is 100%.
+
+    >>> percent(0.9999), percent(0.29)
+    ('99.9%', '29%')
+    """
+    return f"{amount(rounding(round(share * 1000, 6)) / 10, 1)}%"
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few of a list of names, each on one line.
+
+    >>> some(["a", "b"]), some(list("abcdefg"))
+    ('a and b', 'a, b, c, d, e and 2 more')
+    """
+    shown = [" ".join(str(name).split()) for name in names[:NAMES_SHOWN]]
+    if len(names) > NAMES_SHOWN:
+        shown.append(f"{len(names) - NAMES_SHOWN:,} more")
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+
+
+def why_unserved(status: str) -> str:
+    """The words that follow "3 sensors" for a status code."""
+    return WHY_UNSERVED.get(status, status.replace("_", " "))
+
+
+def bound_words(plan: Plan) -> str:
+    """What is proven about the plan, and for which other plans."""
+    if not plan.placement.served.any():
+        return ""
+    bound, new = plan.placement.bound, ~plan.topology.existing
+    if plan.settings.max_relays is not None:
+        return _range_bound(plan)
+    if bound.min_cost is not None and (bound.min_relays is None or priced(plan)):
+        cost, least = float(plan.topology.cost.sum()), math.floor(bound.min_cost * 100) / 100
+        if bound.optimal:
+            return f"Proven best: no plan {_scope(plan)} serves these sensors at a lower cost."
+        floor = f"costs at least {amount(least)}"
+        return f"Lower bound: any plan {_scope(plan)} that serves these sensors {floor}{_gap(cost, least)}."
+    relay = "relay" if new.all() else "new relay"
+    if bound.optimal:
+        return f"Proven best: no plan {_scope(plan)} serves these sensors with fewer {relay}s."
+    if not bound.min_relays:
+        return f"No lower bound was proven, so a plan with fewer {relay}s may exist."
+    return (
+        f"Lower bound: any plan {_scope(plan)} that serves these sensors needs at least "
+        f"{count(bound.min_relays, relay)}{_gap(int(new.sum()), bound.min_relays)}."
+    )
+
+
+def priced(plan: Plan) -> bool:
+    """Whether places differ in cost, so that a plan's cost is more than a count of its relays."""
+    sites = plan.problem.sites
+    return sites is not None and bool((sites.cost != 1).any() or plan.settings.new_site_cost not in (None, 1))
+
+
+def _range_bound(plan: Plan) -> str:
+    bound = plan.placement.bound
+    rivals = f"of at most {count(plan.settings.max_relays or 0, 'new relay')} {_scope(plan)}"
+    if not plan.topology.existing.any():
+        rivals = rivals.replace("new ", "", 1)
+    if bound.optimal:
+        return f"Proven best: no plan {rivals} gives these sensors a shorter range."
+    least_m = math.floor((bound.min_range_m or 0) * 10) / 10
+    if not least_m:
+        return "No lower bound was proven, so a plan with a shorter sensor range may exist."
+    return (
+        f"Lower bound: any plan {rivals} needs a sensor range of at least "
+        f"{amount(least_m)} m{_gap(_sensor_range_m(plan), least_m)}."
+    )
+
+
+def _scope(plan: Plan) -> str:
+    anywhere = "with relays anywhere" + ("" if plan.settings.model == "plane" else " on the streets")
+    scopes = {Scope.GIVEN_SITES: "on the given sites", Scope.THIS_COMB: "on this comb"}
+    scope = scopes.get(plan.placement.bound.scope, anywhere)
+    return f"{scope} and with these bases" if plan.settings.place_bases else scope
+
+
+def _gap(achieved: float, least: float) -> str:
+    if not 0 < least < achieved:
+        return ""
+    return f", so this one is at most {percent(achieved / least - 1, math.ceil)} above the best possible"
+
+
+def _sensor_range_m(plan: Plan) -> float:
+    return float(np.nanmax(plan.topology.range_m[plan.placement.served], initial=0.0))
+
+
+def _purchase(plan: Plan) -> str:
+    kept = int(plan.topology.existing.sum())
+    new, placed = len(plan.placement.relays) - kept, len(plan.placement.new_bases)
+    served, sensors = int(plan.placement.served.sum()), len(plan.problem.sensors)
+    buy = f"Buy {count(new, 'relay')}" if new else "Buy no relay"
+    if placed:
+        buy += f" and {count(placed, 'base')}"
+    if kept:
+        buy += f", and keep the {count(kept, 'relay')} already installed"
+    if served < sensors or served < 2:
+        whom = f"{served:,} of {count(sensors, 'sensor')}"
+    else:
+        whom = "both sensors" if served == 2 else f"all {served:,} sensors"
+    return f"{buy}. The plan serves {whom} from {count(len(plan.problem.bases), 'base')}."
+
+
+def _sites(plan: Plan) -> str:
+    new = ~plan.topology.existing
+    if plan.problem.sites is None or not new.any():
+        return ""
+    on_sites = int((plan.topology.site[new] != NONE).sum())
+    places = count(on_sites, "given site")
+    if poles := int(new.sum()) - on_sites:
+        places += f" and {count(poles, 'new pole')}"
+    cost = f", at a cost of {amount(float(plan.topology.cost.sum()))}" if priced(plan) else ""
+    return f"It uses {places}{cost}."
+
+
+def _links(plan: Plan) -> str:
+    if not plan.placement.served.any():
+        return ""
+    uplink_m, hops = np.nanmax(plan.topology.uplink_m, initial=0.0), int(plan.topology.hops.max(initial=0))
+    return (
+        f"Sensors send over at most {metres(_sensor_range_m(plan))}, and relays over at most "
+        f"{metres(uplink_m)}. The longest chain to a base is {count(hops, 'hop')}."
+    )
+
+
+def _left_out(plan: Plan) -> str:
+    unserved = ~plan.placement.served
+    if not unserved.any():
+        return ""
+    status, ids = plan.placement.status[unserved].astype(str), plan.problem.sensors.ids[unserved]
+    codes, counts = np.unique(status, return_counts=True)
+    groups = [
+        f"{count(counts[i], 'sensor')} {why_unserved(codes[i])} ({some(ids[status == codes[i]].tolist())})"
+        for i in np.argsort(-counts, kind="stable")
+    ]
+    return f"Left out: {'; '.join(groups)}."
+
+
+def _pins(plan: Plan) -> str:
+    names = [plan.problem.sensors.ids[sensor] for sensor in plan.placement.pinned_by]
+    if not names:
+        return ""
+    return f"The sensor range is pinned by {'sensor' if len(names) == 1 else 'sensors'} {some(names)}."
+
+
+def _failures(plan: Plan) -> str:
+    topology, served = plan.topology, plan.placement.served
+    exposed = plan.problem.sensors.ids[served & (topology.sensor_lifeline != NONE)].tolist()
+    if not exposed:
+        return "The failure of any one relay cuts off no sensor." if served.any() else ""
+    if plan.settings.survive_failure:
+        return (
+            f"One relay's failure can still cut off {count(len(exposed), 'sensor')} ({some(exposed)}). "
+            "The rest survive any one failure."
+        )
+    worst = int(np.argmax(topology.cuts_off))
+    return (
+        f"The worst single failure, of relay {some([plan.placement.relays.ids[worst]])}, would cut off "
+        f"{count(int(topology.cuts_off[worst]), 'sensor')}."
+    )
+
+
+def _batteries(plan: Plan) -> str:
+    if plan.power is None or np.isnan(plan.power.battery_years).all():
+        return ""
+    shortest, median = np.nanmin(plan.power.battery_years), np.nanmedian(plan.power.battery_years)
+    return f"Estimated battery life: {shortest:.1f} years at the least, and {median:.1f} at the median."
+
+
+def _packets(plan: Plan) -> str:
+    if (run := plan.simulation) is None:
+        return ""
+    delay = "" if run.mean_delay_s is None else f", after {run.mean_delay_s * 1000:,.1f} ms on average"
+    return f"In simulation, {percent(run.reception_rate)} of packets arrived{delay}."
+
+
+def _interruption(plan: Plan) -> str:
+    if not plan.placement.interrupted:
+        return ""
+    return "The search was interrupted. This plan is valid, but a full run may find a better one."
