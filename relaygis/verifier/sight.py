@@ -1,0 +1,136 @@
+"""Which nodes can link, by the rules of each model.
+
+Every test is a hair more generous than the rule, so that rounding never fails a valid plan.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from relaygis.model import NONE, TIE_M, XY, Bools, CombStreets, Floats, Ints, Problem, Shapes
+from relaygis.options import Settings
+from relaygis.verifier.centerlines import Centerlines, Feet
+from relaygis.verifier.nearby import Pairs, batches, combinations, norm, placed, within
+
+KERB_M = 0.01
+"""The street space is this much wider on each side."""
+
+WALL_M = 0.002
+"""Footprints and no-go areas are this much smaller on each side."""
+
+DOORSTEP_M = 0.01
+"""Without streets, an indoor node looks out from this far outside its wall."""
+
+JUNCTION_M = 0.001
+"""A node is on every comb street that is within this of being the nearest."""
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Sensors, relays or bases, ready for sight tests.
+
+    Attributes:
+        snap_m: The distance of each to the nearest centerline, or NaN.
+        eyes: The places that they may look from. Any one that has a clear view will do.
+        on_comb: Their feet on the comb, if there is one.
+
+    """
+
+    xy: XY
+    snap_m: Floats
+    eyes: Feet
+    on_comb: Feet | None
+
+
+class Sight:
+    """The rule of sight for one problem."""
+
+    def __init__(self, problem: Problem, settings: Settings, comb: CombStreets | None) -> None:
+        self._streets = None if problem.streets is None else Centerlines(problem.streets.lines)
+        self._comb = None if comb is None else Centerlines(comb.lines)
+        self._buildings = None if problem.buildings is None else _Buildings(problem.buildings)
+        self._along_streets = settings.model != "plane" and self._buildings is None
+        self._radius_m = settings.street_width / 2 + KERB_M
+
+    def nodes(self, xy: XY) -> Nodes:
+        """Find where the nodes at these positions look from."""
+        snap_m = np.full(len(xy), np.nan)
+        feet = None
+        if self._streets is not None:
+            feet = self._streets.feet(xy)
+            snap_m[feet.node] = feet.distance_m
+        if self._buildings is not None:
+            eyes = self._buildings.eyes(xy, feet)
+        else:
+            eyes = _eyes(placed(xy), xy[placed(xy)]) if feet is None else feet
+        return Nodes(xy, snap_m, eyes, None if self._comb is None else self._comb.feet(xy, JUNCTION_M))
+
+    def links(self, a: Nodes, b: Nodes, range_m: float) -> Pairs:
+        """The pairs in range and in sight. Within one set of nodes, each pair comes once."""
+        near = within(a.xy, b.xy, range_m + TIE_M)
+        if a is b:
+            near = near.take(near.first < near.second)
+        linked = [
+            self._linked(a, near.first[rows], b, near.second[rows]) for rows in batches(len(near.first))
+        ]
+        return near.take(np.concatenate(linked))
+
+    def _linked(self, a: Nodes, first: Ints, b: Nodes, second: Ints) -> Bools:
+        allowed = np.ones(len(first), bool)
+        if self._comb is not None and a.on_comb is not None and b.on_comb is not None:
+            pair, i, j = combinations(a.on_comb.node, first, b.on_comb.node, second)
+            street = self._comb.line_of_segment
+            same = street[a.on_comb.segment[i]] == street[b.on_comb.segment[j]]
+            allowed = np.bincount(pair[same], minlength=len(first)) > 0
+        if self._buildings is None and not self._along_streets:
+            return allowed
+        rows = np.flatnonzero(allowed)
+        pair, i, j = combinations(a.eyes.node, first[rows], b.eyes.node, second[rows])
+        clear = self._clear(a.eyes.xy[i], a.eyes.segment[i], b.eyes.xy[j], b.eyes.segment[j])
+        return np.bincount(rows[pair[clear]], minlength=len(first)) > 0
+
+    def _clear(self, a: XY, segment_a: Ints, b: XY, segment_b: Ints) -> Bools:
+        if self._buildings is not None:
+            return self._buildings.clear(a, b)
+        assert self._streets is not None, "only the plane model goes without streets"
+        streets, radius_m = self._streets, self._radius_m
+        # A capsule is convex, so it holds every ray whose two ends it holds.
+        clear = streets.beside(b, segment_a, radius_m) | streets.beside(a, segment_b, radius_m)
+        clear[~clear] = streets.contain(a[~clear], b[~clear], radius_m)
+        return clear
+
+
+class _Buildings:
+    def __init__(self, footprints: Shapes) -> None:
+        self._footprints = shapely.STRtree(footprints)
+        self._cores = shapely.STRtree(shapely.buffer(footprints, -WALL_M, join_style="mitre"))
+
+    def eyes(self, xy: XY, feet: Feet | None) -> Feet:
+        """Each node's own position, and for one that is indoors or on a wall, its ways out as well."""
+        nodes = placed(xy)
+        points = shapely.points(xy[nodes])
+        point, footprint = self._footprints.query(points, predicate="dwithin", distance=WALL_M)
+        if feet is not None:
+            indoors = np.isin(feet.node, nodes[point])
+            more_nodes, more_xy = feet.node[indoors], feet.xy[indoors]
+        else:
+            outlines = shapely.boundary(self._footprints.geometries[footprint])
+            wall = shapely.get_coordinates(shapely.shortest_line(outlines, points[point]))[::2]
+            outward = wall - xy[nodes[point]]
+            doorstep = wall + outward * (DOORSTEP_M / np.maximum(norm(outward), TIE_M))[:, None]
+            more_nodes, more_xy = np.tile(nodes[point], 2), np.concatenate([wall, doorstep])
+        return _eyes(np.concatenate([nodes, more_nodes]), np.concatenate([xy[nodes], more_xy]))
+
+    def clear(self, a: XY, b: XY) -> Bools:
+        """Whether each ray enters no footprint."""
+        clear = np.ones(len(a), bool)
+        moving = np.flatnonzero((a != b).any(axis=1))
+        rays = shapely.linestrings(np.stack([a[moving], b[moving]], axis=1))
+        clear[moving[self._cores.query(rays, predicate="intersects")[0]]] = False
+        return clear
+
+
+def _eyes(node: Ints, xy: XY) -> Feet:
+    order = np.argsort(node, kind="stable")
+    return Feet(node[order], xy[order], np.full(len(node), NONE), np.zeros(len(node)))

@@ -1,0 +1,46 @@
+"""What each relay stands on: an earlier installation, a given site, or new ground."""
+
+import numpy as np
+
+from relaygis.model import NONE, Bools, Floats, Ints, Points, Problem
+from relaygis.options import Settings
+from relaygis.verifier.nearby import Pairs, within
+
+SPOT_M = 0.01
+"""A relay this near to a site or a centerline stands on it."""
+
+
+def installed_as(problem: Problem, relays: Points) -> Ints:
+    """For each relay, the existing relay that it is, or NONE."""
+    near = within(relays.xy, problem.existing.xy, SPOT_M)
+    renamed = relays.ids[near.first] != problem.existing.ids[near.second]
+    return _one_each(len(relays), near, near.distance_m, renamed)
+
+
+def sites_of(problem: Problem, relays: Points, existing: Bools) -> Ints:
+    """For each relay, its given site, or NONE. A site holds one relay, and existing ones come first."""
+    if problem.sites is None:
+        return np.full(len(relays), NONE)
+    near = within(relays.xy, problem.sites.xy, SPOT_M)
+    cost = problem.sites.cost[near.second]
+    return _one_each(len(relays), near, cost, near.distance_m.round(4), ~existing[near.first])
+
+
+def costs(problem: Problem, settings: Settings, existing: Bools, site: Ints) -> Floats:
+    """What each relay costs."""
+    cost = np.ones(len(site))
+    if problem.sites is not None:
+        cost *= settings.new_site_cost or 1
+        cost[site != NONE] = problem.sites.cost[site[site != NONE]]
+    return np.where(existing, 0.0, cost)
+
+
+def _one_each(relays: int, near: Pairs, *keys: Floats | Bools) -> Ints:
+    """Match relays with places greedily, in the order of `keys`, of which the last counts most."""
+    near = near.take(np.lexsort((near.second, near.first, *keys)))
+    match, taken = np.full(relays, NONE), set()
+    for relay, place in zip(near.first.tolist(), near.second.tolist(), strict=True):
+        if match[relay] == NONE and place not in taken:
+            match[relay] = place
+            taken.add(place)
+    return match
