@@ -113,15 +113,16 @@ def _relays_stand_where_allowed(case: _Case) -> Iterator[Fault]:
     xy = case.placement.relays.xy[free]
     if problem.sites is not None and case.settings.new_site_cost is None:
         yield from _off_the_sites(case, free, xy, problem.sites)
-    elif comb is not None:
-        yield from _off_the_lines(case, free, Centerlines(comb.lines).distance_m(xy), FaultKind.OFF_COMB)
     elif problem.streets is not None and case.settings.model != "plane":
         off_m = Centerlines(problem.streets.lines).distance_m(xy)
-        yield from _off_the_lines(case, free, off_m, FaultKind.OFF_STREET)
+        yield from _off_the_lines(case, FaultKind.OFF_STREET, "the nearest centerline", free, off_m)
+        if comb is not None:  # a comb may bridge a gap between centerlines, so being on it is not enough
+            on_street = off_m <= SPOT_M
+            off_m = Centerlines(comb.lines).distance_m(xy[on_street])
+            yield from _off_the_lines(case, FaultKind.OFF_COMB, "the comb", free[on_street], off_m)
 
 
-def _off_the_lines(case: _Case, relays: Ints, off_m: Floats, kind: FaultKind) -> Iterator[Fault]:
-    lines = "the comb" if kind == FaultKind.OFF_COMB else "the nearest centerline"
+def _off_the_lines(case: _Case, kind: FaultKind, lines: str, relays: Ints, off_m: Floats) -> Iterator[Fault]:
     for row in _rows(off_m > SPOT_M):
         yield case.relay(kind, relays[row], f"stands {_metres(off_m[row])} off {lines}", off_m[row])
 

@@ -22,8 +22,8 @@ WALL_M = 0.002
 DOORSTEP_M = 0.01
 """Without streets, an indoor node looks out from this far outside its wall."""
 
-JUNCTION_M = 0.001
-"""A node is on every comb street that is within this of being the nearest."""
+JUNCTION_M = 0.002
+"""A node is on every comb street that is within this of being the nearest to its foot."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,11 @@ class Sight:
             eyes = self._buildings.eyes(xy, feet)
         else:
             eyes = _eyes(placed(xy), xy[placed(xy)]) if feet is None else feet
-        return Nodes(xy, snap_m, eyes, None if self._comb is None else self._comb.feet(xy, JUNCTION_M))
+        on_comb = None
+        if self._comb is not None and feet is not None:
+            on_comb = self._comb.feet(feet.xy, JUNCTION_M)
+            on_comb = on_comb._replace(node=feet.node[on_comb.node])
+        return Nodes(xy, snap_m, eyes, on_comb)
 
     def links(self, a: Nodes, b: Nodes, range_m: float) -> Pairs:
         """The pairs in range and in sight. Within one set of nodes, each pair comes once."""
