@@ -1,0 +1,1 @@
+"""The geometry of streets: feet, sight, links, the network, and combs."""

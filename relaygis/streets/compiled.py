@@ -1,0 +1,18 @@
+"""How the hot loops are compiled. All run without the GIL, so threads use every core."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def compiled(function: F) -> F:
+    """Compile a function that may make arrays."""
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def kernel(function: F) -> F:
+    """Compile a function that makes no array. It counts no references, so tuples of arrays pass cheaply."""
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
