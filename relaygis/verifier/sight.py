@@ -4,6 +4,7 @@ Every test is a hair more generous than the rule, so that rounding never fails a
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ import shapely
 from relaygis.model import NONE, TIE_M, XY, Bools, CombStreets, Floats, Ints, Problem, Shapes
 from relaygis.options import Settings
 from relaygis.verifier.centerlines import Centerlines, Feet
-from relaygis.verifier.nearby import Pairs, batches, combinations, norm, placed, within
+from relaygis.verifier.nearby import Pairs, batches, combinations, placed, within
 
 KERB_M = 0.01
 """The street space is this much wider on each side."""
@@ -114,25 +115,27 @@ class _Buildings:
         """Each node's own position, and for one that is indoors or on a wall, its ways out as well."""
         nodes = placed(xy)
         points = shapely.points(xy[nodes])
-        point, footprint = self._footprints.query(points, predicate="dwithin", distance=WALL_M)
-        if feet is not None:
-            indoors = np.isin(feet.node, nodes[point])
-            more_nodes, more_xy = feet.node[indoors], feet.xy[indoors]
-        else:
-            outlines = shapely.boundary(self._footprints.geometries[footprint])
-            wall = shapely.get_coordinates(shapely.shortest_line(outlines, points[point]))[::2]
-            outward = wall - xy[nodes[point]]
-            doorstep = wall + outward * (DOORSTEP_M / np.maximum(norm(outward), TIE_M))[:, None]
-            more_nodes, more_xy = np.tile(nodes[point], 2), np.concatenate([wall, doorstep])
-        return _eyes(np.concatenate([nodes, more_nodes]), np.concatenate([xy[nodes], more_xy]))
+        indoors = nodes[np.unique(self._footprints.query(points, predicate="dwithin", distance=WALL_M)[0])]
+        if not len(indoors):
+            return _eyes(nodes, xy[nodes])
+        if feet is None:
+            feet = self._doorsteps.feet(xy[indoors])
+            feet = feet._replace(node=indoors[feet.node])
+        out = np.isin(feet.node, indoors)
+        return _eyes(np.concatenate([nodes, feet.node[out]]), np.concatenate([xy[nodes], feet.xy[out]]))
 
     def clear(self, a: XY, b: XY) -> Bools:
         """Whether each ray enters no footprint."""
-        clear = np.ones(len(a), bool)
-        moving = np.flatnonzero((a != b).any(axis=1))
-        rays = shapely.linestrings(np.stack([a[moving], b[moving]], axis=1))
-        clear[moving[self._cores.query(rays, predicate="intersects")[0]]] = False
-        return clear
+        rays = shapely.linestrings(np.stack([a, b], axis=1))
+        still = (a == b).all(axis=1)
+        rays[still] = shapely.points(a[still])
+        return np.bincount(self._cores.query(rays, predicate="intersects")[0], minlength=len(a)) == 0
+
+    @cached_property
+    def _doorsteps(self) -> Centerlines:
+        """Lines just outside each block of buildings: a wall that two of them share is no way out."""
+        blocks = shapely.disjoint_subset_union_all(shapely.buffer(self._footprints.geometries, DOORSTEP_M))
+        return Centerlines(shapely.boundary(shapely.get_parts(blocks)))
 
 
 def _eyes(node: Ints, xy: XY) -> Feet:

@@ -64,6 +64,16 @@ def test_without_streets_an_indoor_sensor_looks_out_from_its_nearest_wall(relay,
     assert hears((50, 12), relay, streets=None, buildings=[(20, 10, 80, 30)], model="plane") == heard
 
 
+def test_a_shared_wall_is_no_way_out():
+    terrace = [(20, 10, 50, 30), (50, 10, 80, 30)]
+    assert hears((49, 15), (10, -20), streets=None, buildings=terrace, model="plane")
+
+
+def test_a_node_whose_foot_is_indoors_too_sees_nothing():
+    passage = layouts.problem(bases=[(60, 0)], buildings=[(50, -10, 70, 10)])
+    assert survey(passage, [(60, 0)]).hops.tolist() == [NONE]
+
+
 def test_a_comb_links_along_one_street_and_a_junction_is_on_both():
     assert hears((100, 5), (95, 0))
     assert not hears((100, 5), (95, 0), model="comb")
