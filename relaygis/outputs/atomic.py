@@ -1,0 +1,163 @@
+"""Writing a file so that it appears whole or not at all, and harms no other.
+
+A file is made in a hidden folder beside its target, flushed to the disk, and then renamed.
+"""
+
+import glob
+import os
+import shutil
+import stat
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from relaygis.errors import OutputError
+from relaygis.outputs.locks import in_use, journals
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_PARTIAL = ".partial"
+_ABANDONED_AFTER_S = 86_400
+_NAME_IN_FOLDER = 40
+_EARLIER = "earlier"
+
+
+def check_target(path: PathLike, *, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Path:
+    """Refuse a path that cannot or must not be written, before any long work is done."""
+    path = Path(path).expanduser()
+    with explained(path):
+        _check_folder(path)
+        if any(_is_part_of(path, Path(source)) for source in inputs):
+            raise OutputError(f"{path} is one of the inputs.", "Write to another file.")
+        if path.exists():
+            _check_replaceable(path, overwrite)
+    return path
+
+
+@contextmanager
+def replacing(path: PathLike, *, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
+    """Yield a temporary path of the same name. If the block ends well, that file becomes `path`."""
+    path = check_target(path, overwrite=overwrite, inputs=inputs)
+    with explained(path), _workshop(path) as folder:
+        draft = folder / path.name
+        yield draft
+        _flush(draft)
+        check_target(path, overwrite=overwrite)  # it may have been made or opened meanwhile
+        _install(draft, path.resolve())
+
+
+def write_bytes(path: PathLike, data: bytes, *, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Path:
+    """Write one file."""
+    with replacing(path, overwrite=overwrite, inputs=inputs) as draft:
+        draft.write_bytes(data)
+    return Path(path).expanduser()
+
+
+def write_family(
+    files: Mapping[Path, bytes | None], *, overwrite: bool, inputs: Iterable[PathLike] = ()
+) -> list[Path]:
+    """Write files of one folder that only make sense together; None removes one that would be stale.
+
+    No system renames several files at once. So the first file, which is the one that programs open,
+    is the first to leave and the last to arrive: nobody can read a mix of old and new.
+    """
+    inputs = tuple(inputs)
+    for path in files:
+        check_target(path, overwrite=overwrite, inputs=inputs)
+    main = next(iter(files))
+    new = {path: data for path, data in files.items() if data is not None}
+    with explained(main), _workshop(main) as folder:
+        for path, data in new.items():
+            (folder / path.name).write_bytes(data)
+            _flush(folder / path.name)
+        (folder / _EARLIER).mkdir()
+        leaving = [(path.resolve(), folder / _EARLIER / path.name) for path in files if path.exists()]
+        arriving = [(folder / path.name, path.resolve()) for path in reversed(new)]
+        _rename_all_or_none(leaving + arriving)
+    return list(new)
+
+
+def _check_folder(path: Path) -> None:
+    folder = path.resolve().parent
+    if not folder.is_dir():
+        raise OutputError(f"{path} cannot be written: there is no folder {path.parent}.", "Make it first.")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise OutputError(f"{path} cannot be written: its folder is read-only.", "Write to another folder.")
+
+
+def _is_part_of(path: Path, source: Path) -> bool:
+    if not source.exists():
+        return False
+    if source.is_dir():  # a File Geodatabase is a folder
+        return source.suffix.lower() == ".gdb" and path.resolve().is_relative_to(source.resolve())
+    return path.exists() and path.samefile(source)
+
+
+def _check_replaceable(path: Path, overwrite: bool) -> None:
+    if not path.is_file():
+        kind = "a folder" if path.is_dir() else "not an ordinary file"
+        raise OutputError(f"{path} is {kind}.", "Give the name of a file.")
+    if not overwrite:
+        raise OutputError(f"{path} already exists.", "Add --overwrite to replace it, or use another name.")
+    if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
+        raise OutputError(f"{path} is read-only.", "Make it writable, or use another name.")
+    if in_use(path.resolve()):
+        raise OutputError(f"{path} is open in another program.", "Close it there, or use another name.")
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn the system's errors into one that names the output."""
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(
+            f"{path} cannot be written: {error.strerror or error}.",
+            "Nothing was changed. Check the name, the free space, and that no other program has it open.",
+        ) from error
+
+
+@contextmanager
+def _workshop(path: Path) -> Iterator[Path]:
+    """A hidden folder on the same file system as `path`, since only there is a rename atomic."""
+    parent, prefix = path.resolve().parent, f".{path.name[:_NAME_IN_FOLDER]}."
+    _sweep(parent.glob(f"{glob.escape(prefix)}*{_PARTIAL}"))
+    with tempfile.TemporaryDirectory(_PARTIAL, prefix, parent, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def _sweep(folders: Iterable[Path]) -> None:
+    """Remove what killed runs left, unless it holds the earlier files of a family."""
+    for folder in folders:
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_S and not (folder / _EARLIER).exists():
+                shutil.rmtree(folder)
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+def _install(draft: Path, target: Path) -> None:
+    with suppress(OSError):  # there is no earlier file, or the file system has no modes
+        shutil.copymode(target, draft)
+    for journal in journals(target):
+        journal.unlink(missing_ok=True)
+    draft.replace(target)
+
+
+def _rename_all_or_none(moves: list[tuple[Path, Path]]) -> None:
+    begun = []
+    try:
+        for source, destination in moves:
+            begun.append((source, destination))
+            source.replace(destination)
+    except BaseException:
+        for source, destination in reversed(begun):
+            if not source.exists():
+                destination.replace(source)
+        raise

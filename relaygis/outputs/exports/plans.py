@@ -1,0 +1,76 @@
+"""What each format gets of a plan."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from relaygis.model import Monitor, Plan
+from relaygis.outputs.atomic import PathLike, check_target, explained, write_bytes
+from relaygis.outputs.exports import tables
+from relaygis.outputs.exports.common import Layers
+from relaygis.outputs.exports.formats import encode_layers, ending_of, projected
+from relaygis.outputs.fields import SENSOR_FIELDS
+from relaygis.outputs.layers import layer_names, plan_layer
+from relaygis.outputs.planfile import plan_bytes
+from relaygis.outputs.schedule import install_schedule
+from relaygis.outputs.words import summary_lines
+
+PLAN_ENDINGS = (".gpkg", ".geojson", ".json", ".zip", ".kml", ".kmz", ".gpx", ".csv", ".xlsx")
+
+_DECIMALS = {
+    **dict.fromkeys(("uplink_m", "range_m", "snap_m", "length_m"), 3),
+    **dict.fromkeys(("power_dbm", "margin_db", "battery_yr"), 2),
+}
+
+
+def export_plan(
+    plan: Plan, path: PathLike, *, overwrite: bool = False, crs: object = None, monitor: Monitor | None = None
+) -> list[Path]:
+    """Write a plan in the format that the path's ending names, and list the files."""
+    ending = ending_of(path, PLAN_ENDINGS)
+    path = check_target(path, overwrite=overwrite, inputs=plan.problem.files)
+    with explained(path):
+        data = encode_plan(plan, ending, crs=crs, monitor=monitor)
+    return [write_bytes(path, data, overwrite=overwrite)]
+
+
+def encode_plan(plan: Plan, ending: str, *, crs: object = None, monitor: Monitor | None = None) -> bytes:
+    """A plan as the bytes of one file."""
+    monitor = monitor or Monitor()
+    if ending == ".gpkg":
+        return plan_bytes(plan if crs is None else _in_crs(plan, crs))
+    layers = exported_layers(plan, ending)
+    if ending not in (".csv", ".xlsx"):
+        return encode_layers(layers, ending, crs=crs, monitor=monitor)
+    sheets = {
+        name: tables.flatten(name, layer, monitor, position_at=2 if name == "schedule" else 1)
+        for name, layer in projected(layers, ending, crs).items()
+    }
+    if ending == ".csv":
+        return tables.encode_csv(sheets["schedule"])
+    about = [*summary_lines(plan), *(plan.power.assumptions if plan.power else ())]
+    return tables.encode_xlsx(sheets | {"about": pd.DataFrame({"About this plan": about})})
+
+
+def exported_names(plan: Plan, ending: str) -> list[str]:
+    """The layers that a format gets. A crew's formats get the schedule, and a GIS's get every layer."""
+    for_crews = {".csv": ["schedule"], ".gpx": ["schedule"], ".xlsx": ["schedule", "bases", "sensors"]}
+    return for_crews.get(ending) or layer_names(plan)
+
+
+def exported_layers(plan: Plan, ending: str) -> Layers:
+    """Those layers, with our own measures rounded for people to read."""
+    layers = {}
+    for name in exported_names(plan, ending):
+        layer = install_schedule(plan) if name == "schedule" else plan_layer(plan, name)
+        for field in layer.columns.intersection(list(_DECIMALS)):
+            if name != "sensors" or field in SENSOR_FIELDS:
+                layer[field] = layer[field].round(_DECIMALS[field])
+        layers[name] = layer
+    return layers
+
+
+def _in_crs(plan: Plan, crs: object) -> Plan:
+    relays = projected({"relays": plan_layer(plan, "relays")}, ".gpkg", crs)["relays"]
+    return replace(plan, problem=replace(plan.problem, output_crs=relays.crs.to_wkt()))

@@ -1,0 +1,125 @@
+"""CSV and xlsx, in which a user's text never becomes a formula."""
+
+import csv
+import datetime
+import io
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from relaygis.errors import OutputError
+from relaygis.model import Monitor
+from relaygis.outputs.exports.common import DEGREE_DECIMALS, LON_LAT, exact_text, printable, with_safe_names
+from relaygis.outputs.fields import typed_values
+from relaygis.outputs.ogr import absent, attributes
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
+_SHEET_ROWS, _CELL_CHARACTERS, _EXACT_INTEGERS = 1_048_576, 32_767, 10**15
+_WIDEST_COLUMN = 45
+
+
+def flatten(name: str, layer: gpd.GeoDataFrame, monitor: Monitor, position_at: int = 1) -> pd.DataFrame:
+    """A layer as a table: points get two coordinate columns, and other shapes a last one of WKT."""
+    shapes = layer.geometry.to_numpy()
+    decimals = DEGREE_DECIMALS if layer.crs.is_geographic else 4
+    if not (shapely.get_type_id(shapes[~absent(shapes)]) == shapely.GeometryType.POINT).all():
+        table = attributes(with_safe_names(name, layer, monitor, ["wkt"]))
+        return table.assign(wkt=shapely.to_wkt(shapes, rounding_precision=decimals))
+    x, y = shapely.bounds(shapes)[:, :2].round(decimals).T
+    lon_lat = layer.crs.equals(LON_LAT, ignore_axis_order=True)
+    position = {"lat": y, "lon": x} if lon_lat else {"x": x, "y": y}
+    table = attributes(with_safe_names(name, layer, monitor, position))
+    for offset, (field, values) in enumerate(position.items(), min(position_at, len(table.columns))):
+        table.insert(offset, field, values)
+    return table
+
+
+def encode_csv(table: pd.DataFrame) -> bytes:
+    """UTF-8, with the byte order mark without which Excel garbles accents."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_csv_cell, row) for row in _grid(table))
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _csv_cell(value: Any) -> str:
+    """CSV has no types, so an apostrophe is the only way to tell a spreadsheet that this is text.
+
+    >>> [_csv_cell(value) for value in ("=1+1", "-12", -12, "@home", None)]
+    ["'=1+1", '-12', '-12', "'@home", '']
+    """
+    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return "'" + value
+    return "" if value is None else exact_text(value)
+
+
+def encode_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """A workbook with a sheet for each table, ready to filter and to print."""
+    import openpyxl  # slow to import, and most runs write no workbook
+
+    grids = {name: list(_grid(table)) for name, table in tables.items()}
+    for name, grid in grids.items():
+        _check_fits(name, grid)
+    book = openpyxl.Workbook(write_only=True)
+    for name, grid in grids.items():
+        _fill(book.create_sheet(re.sub(r"[\x00-\x1f\\/*?:\[\]']", "_", name)[:31]), grid)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _check_fits(name: str, grid: list[tuple[Any, ...]]) -> None:
+    if len(grid) > _SHEET_ROWS:
+        raise OutputError(f"{name} has more than the {_SHEET_ROWS:,} rows of a sheet.", "Write a .csv.")
+    if any(isinstance(value, str) and len(value) > _CELL_CHARACTERS for row in grid for value in row):
+        raise OutputError(
+            f"{name} has a text or a shape beyond the {_CELL_CHARACTERS:,} characters of a cell.",
+            "Write a .csv or a .gpkg.",
+        )
+
+
+def _fill(sheet: Any, grid: list[tuple[Any, ...]]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: Any, bold: bool = False) -> Any:
+        if value is None or _fits_a_cell(value):
+            return value
+        text = WriteOnlyCell(sheet, printable(exact_text(value)))
+        text.data_type = "s"  # openpyxl takes "=1+1" for a formula, and "#N/A" for an error
+        if _FORMULA.match(text.value):
+            text.quotePrefix = True  # and it stays text when somebody edits the cell
+        if bold:
+            text.font = Font(bold=True)
+        return text
+
+    for number, column in enumerate(zip(*grid[:500], strict=True), 1):
+        widest = max(len(str(value)) for value in column if value is not None)
+        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 4, _WIDEST_COLUMN)
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(grid[0]))}{len(grid)}"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.append([cell(value, bold=True) for value in grid[0]])
+    for row in grid[1:]:
+        sheet.append([cell(value) for value in row])
+
+
+def _fits_a_cell(value: Any) -> bool:
+    """Whether a spreadsheet has a type that holds this value exactly."""
+    if isinstance(value, int):
+        return abs(value) < _EXACT_INTEGERS
+    if isinstance(value, datetime.date):
+        return value.year > 1900 and getattr(value, "tzinfo", None) is None
+    return isinstance(value, float) and math.isfinite(value)
+
+
+def _grid(table: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    yield tuple(table.columns)
+    yield from zip(*(typed_values(column)[1] for _, column in table.items()), strict=True)

@@ -1,0 +1,232 @@
+"""A plan as GIS layers."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from relaygis.errors import InputError
+from relaygis.model import NONE, XY, Ints, Plan, Shapes, Status, Texts
+from relaygis.outputs.coverage import coverage
+from relaygis.outputs.fields import own_fields
+from relaygis.outputs.naming import comb_roles, street_names, street_roles
+
+GEOMETRY_TYPE = "geometry_type"
+"""The key in a layer's `attrs` that gives its geometry type, which an empty layer cannot show."""
+
+_UNHEARD = "No relay that reaches a base is in range and in sight."
+
+
+def layer_names(plan: Plan) -> list[str]:
+    """The layers that this plan has."""
+    problem = plan.problem
+    optional = {
+        "streets": problem.streets,
+        "comb": plan.placement.comb,
+        "sites": problem.sites,
+        "existing": problem.existing or None,
+        "buildings": problem.buildings,
+        "avoid": problem.avoid,
+        "simulation": plan.simulation,
+    }
+    return [name for name in _BUILDERS if optional.get(name, True) is not None]
+
+
+def plan_layer(plan: Plan, name: str) -> gpd.GeoDataFrame:
+    """One layer, in the plan's output CRS. A plan without streets has an empty `streets` layer."""
+    return working_layer(plan, name).to_crs(plan.problem.output_crs)
+
+
+def working_layer(plan: Plan, name: str) -> gpd.GeoDataFrame:
+    """One layer, in the working CRS."""
+    if name != "streets" and name not in layer_names(plan):
+        raise InputError(f"The plan has no layer {name!r}.", f"It has: {', '.join(layer_names(plan))}.")
+    return _BUILDERS[name](plan)
+
+
+def _relays(plan: Plan) -> gpd.GeoDataFrame:
+    problem, relays, topology = plan.problem, plan.placement.relays, plan.topology
+    fields = {
+        "relay_id": relays.ids,
+        "parent_id": _parent_ids(plan),
+        "base_id": _pick(problem.bases.ids, topology.base),
+        "hops": _counts(topology.hops),
+        "sensors": np.bincount(topology.relay[_heard(plan)], minlength=len(relays)),
+        "street": street_names(problem.streets, relays.xy),
+        "uplink_m": topology.uplink_m,
+        "load": topology.load,
+        "cuts_off": topology.cuts_off,
+        "cost": topology.cost,
+        "existing": topology.existing,
+        "site_id": _pick(np.empty(0, object) if problem.sites is None else problem.sites.ids, topology.site),
+    }
+    if plan.power is not None:
+        fields["margin_db"] = plan.power.uplink_margin_db
+    return _layer(plan, "Point", _points(relays.xy), fields)
+
+
+def _sensors(plan: Plan) -> gpd.GeoDataFrame:
+    sensors, placement, topology = plan.problem.sensors, plan.placement, plan.topology
+    heard = _heard(plan)
+    lost = placement.served & ~heard  # by an edit to the plan
+    fields = {
+        "sensor_id": sensors.ids,
+        "relay_id": _relay_ids(plan),
+        "range_m": np.where(heard, topology.range_m, np.nan),
+        "snap_m": topology.snap_m,
+        "status": np.where(lost, Status.CUT_OFF.value, placement.status.astype(str)).astype(object),
+        "reason": np.where(lost, _UNHEARD, np.where(heard, None, placement.reason)),  # type: ignore[call-overload]
+        "exposed": heard & (topology.sensor_lifeline != NONE),
+    }
+    if plan.power is not None:
+        fields["power_dbm"] = plan.power.sensor_power_dbm
+        fields["margin_db"] = plan.power.sensor_margin_db
+        fields["battery_yr"] = plan.power.battery_years
+    own, names = own_fields(sensors)
+    fields |= {name: column for name, (_, column) in zip(names, own.items(), strict=True)}
+    return _layer(plan, "Point", _points(sensors.xy), fields)
+
+
+def _links(plan: Plan) -> gpd.GeoDataFrame:
+    relays, sensors, topology = plan.placement.relays, plan.problem.sensors, plan.topology
+    joined, heard = topology.base != NONE, _heard(plan)
+
+    def both(of_relays: Any, of_sensors: Any) -> Any:
+        return np.concatenate([of_relays[joined], of_sensors[heard]])
+
+    nodes_xy = np.concatenate([relays.xy, plan.problem.bases.xy])
+    ends = nodes_xy[both(_uplinks(plan), topology.relay)]
+    fields = {
+        "kind": np.repeat(np.array(["backbone", "sensor"], object), [joined.sum(), heard.sum()]),
+        "from_id": both(relays.ids, sensors.ids),
+        "to_id": both(_parent_ids(plan), _relay_ids(plan)),
+        "length_m": both(topology.uplink_m, topology.range_m),
+        "load": both(topology.load, np.ones(len(sensors), int)),
+    }
+    if plan.power is not None:
+        fields["margin_db"] = both(plan.power.uplink_margin_db, plan.power.sensor_margin_db)
+    lines = shapely.linestrings(np.stack([both(relays.xy, sensors.xy), ends], axis=1))
+    return _layer(plan, "LineString", lines, fields)
+
+
+def _coverage(plan: Plan) -> gpd.GeoDataFrame:
+    return _layer(plan, "Polygon", coverage(plan), {"relay_id": plan.placement.relays.ids})
+
+
+def _bases(plan: Plan) -> gpd.GeoDataFrame:
+    bases, topology = plan.problem.bases, plan.topology
+    placed = set(map(tuple, plan.placement.new_bases.xy.tolist()))
+    fields = {
+        "base_id": bases.ids,
+        "placed": np.array([tuple(xy) in placed for xy in bases.xy.tolist()], bool),
+        "relays": np.bincount(topology.base[topology.base != NONE], minlength=len(bases)),
+        "load": np.bincount(topology.base[topology.relay[_heard(plan)]], minlength=len(bases)),
+    }
+    return _layer(plan, "Point", _points(bases.xy), fields)
+
+
+def _streets(plan: Plan) -> gpd.GeoDataFrame:
+    streets, comb = plan.problem.streets, plan.placement.comb
+    if streets is None:
+        return _layer(plan, "LineString", np.empty(0, object), {"name": np.empty(0, object)})
+    fields = {"name": streets.names}
+    if comb is not None:
+        fields["role"] = street_roles(streets, comb)
+    if streets.other_names is not None and any(streets.other_names):
+        lists = [json.dumps(names, ensure_ascii=False) if names else None for names in streets.other_names]
+        fields["alt_names"] = np.array(lists, object)
+    return _layer(plan, "LineString", streets.lines, fields)
+
+
+def _comb(plan: Plan) -> gpd.GeoDataFrame:
+    comb = plan.placement.comb
+    assert comb is not None
+    parts, street = shapely.get_parts(comb.lines, return_index=True)
+    lines = shapely.multilinestrings(parts, indices=street)
+    return _layer(plan, "MultiLineString", lines, {"name": comb.names, "role": comb_roles(comb)})
+
+
+def _sites(plan: Plan) -> gpd.GeoDataFrame:
+    sites = plan.problem.sites
+    assert sites is not None
+    return _layer(plan, "Point", _points(sites.xy), {"site_id": sites.ids, "cost": sites.cost})
+
+
+def _existing(plan: Plan) -> gpd.GeoDataFrame:
+    existing = plan.problem.existing
+    return _layer(plan, "Point", _points(existing.xy), {"relay_id": existing.ids})
+
+
+def _simulation(plan: Plan) -> gpd.GeoDataFrame:
+    sensors, packets = plan.problem.sensors, plan.simulation
+    assert packets is not None
+    fields = {
+        "sensor_id": sensors.ids,
+        "relay_id": _relay_ids(plan),
+        "sent": packets.sent,
+        "received": packets.received,
+        "reception": packets.received / np.where(packets.sent > 0, packets.sent, np.nan),
+        "delay_s": packets.delay_s,
+    }
+    return _layer(plan, "Point", _points(sensors.xy), fields)
+
+
+_BUILDERS: dict[str, Callable[[Plan], gpd.GeoDataFrame]] = {
+    "relays": _relays,
+    "sensors": _sensors,
+    "links": _links,
+    "coverage": _coverage,
+    "bases": _bases,
+    "streets": _streets,
+    "comb": _comb,
+    "sites": _sites,
+    "existing": _existing,
+    "buildings": lambda plan: _layer(plan, "Polygon", plan.problem.buildings, {}),
+    "avoid": lambda plan: _layer(plan, "Polygon", plan.problem.avoid, {}),
+    "simulation": _simulation,
+}
+
+
+def _layer(plan: Plan, kind: str, shapes: Shapes | None, fields: Mapping[str, Any]) -> gpd.GeoDataFrame:
+    geometry = gpd.GeoSeries(shapes, crs=plan.problem.crs)
+    layer = gpd.GeoDataFrame(pd.DataFrame(fields, index=geometry.index), geometry=geometry)
+    layer.attrs[GEOMETRY_TYPE] = kind
+    return layer
+
+
+def _points(xy: XY) -> Shapes:
+    points = np.full(len(xy), None, object)
+    placed = np.isfinite(xy).all(axis=1)
+    points[placed] = shapely.points(xy[placed])
+    return points
+
+
+def _heard(plan: Plan) -> Any:
+    return plan.placement.served & (plan.topology.relay != NONE)
+
+
+def _relay_ids(plan: Plan) -> Texts:
+    return _pick(plan.placement.relays.ids, np.where(_heard(plan), plan.topology.relay, NONE))
+
+
+def _uplinks(plan: Plan) -> Ints:
+    """Where each relay sends to, as an index into the relays followed by the bases."""
+    parent, base = plan.topology.parent, plan.topology.base
+    return np.where((parent == NONE) & (base != NONE), len(parent) + base, parent)
+
+
+def _parent_ids(plan: Plan) -> Texts:
+    return _pick(np.concatenate([plan.placement.relays.ids, plan.problem.bases.ids]), _uplinks(plan))
+
+
+def _pick(ids: Texts, index: Ints) -> Texts:
+    """The id at each index. NONE, being -1, lands on the None that is appended."""
+    return np.append(ids.astype(object), np.array([None]))[index]
+
+
+def _counts(values: Ints) -> Any:
+    return pd.arrays.IntegerArray(values.astype(np.int64), values == NONE)

@@ -1,0 +1,239 @@
+"""Reading a saved plan back, with its layers as they are now."""
+
+import dataclasses
+import itertools
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio.errors
+import pyproj.exceptions
+import shapely
+
+from relaygis.errors import InputError
+from relaygis.model import (
+    XY,
+    Bools,
+    Bound,
+    CombStreets,
+    Placement,
+    Points,
+    Problem,
+    Scope,
+    Sensors,
+    Shapes,
+    Simulation,
+    Sites,
+    Status,
+    Streets,
+    Texts,
+)
+from relaygis.options import Settings
+from relaygis.outputs.atomic import PathLike
+from relaygis.outputs.fields import SENSOR_FIELDS
+from relaygis.outputs.planfile import record
+from relaygis.outputs.planfile.package import Package
+
+_DAMAGE = (
+    *(KeyError, TypeError, ValueError, AttributeError, zlib.error, pyproj.exceptions.ProjError),
+    *(pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SavedPlan:
+    """What a plan file holds. The network is not among it: that follows from the positions.
+
+    Attributes:
+        edited: The layers that were changed after the plan was written. If there are any, the placement
+            claims no more than is still proven, and there is no simulation. Each sensor's status is
+            still the one that was written.
+
+    """
+
+    problem: Problem
+    settings: Settings
+    placement: Placement
+    seconds: float
+    simulation: Simulation | None
+    edited: tuple[str, ...] = ()
+
+
+def read_plan(path: PathLike) -> SavedPlan:
+    """Read a plan file. Layers, fields and keys that this version does not know are ignored."""
+    path = Path(path).expanduser()
+    try:
+        return _read(Package(path))
+    except _DAMAGE as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{path} is a damaged plan: {cause}.", "Use another copy, or plan again.") from error
+
+
+def _read(package: Package) -> SavedPlan:
+    sensors, bases = (_single_points(package.layer(name, "points")) for name in ("sensors", "bases"))
+    bases = _positioned(bases)
+    problem = _problem(package, sensors, bases)
+    placement = _placement(package, problem, sensors, bases)
+    settings, seconds = Settings.pick(package["settings"]), package["result"]["seconds"]
+    if package.edited:
+        edited = tuple(package.edited)
+        return SavedPlan(problem, settings, _after_edits(placement, edited), seconds, None, edited)
+    return SavedPlan(problem, settings, placement, seconds, record.simulation_from(package["simulation"]))
+
+
+def _problem(package: Package, sensors: gpd.GeoDataFrame, bases: gpd.GeoDataFrame) -> Problem:
+    saved, radios = package["problem"], package["radios"]
+    base_ids = _distinct(_texts(bases, "base_id"), "B")
+    existing = _positioned(_single_points(package.layer("existing", "points")))
+    return Problem(
+        crs=saved["crs"],
+        output_crs=saved["output_crs"],
+        sensors=_sensors(package, sensors),
+        bases=Points(_xy(bases), base_ids),
+        streets=_streets(package.layer("streets", "lines")),
+        sites=_sites(package.layer("sites", "points")),
+        existing=Points(_xy(existing), _distinct(_texts(existing, "relay_id"), "E", taken=base_ids)),
+        buildings=_polygons(package.layer("buildings", "polygons")),
+        avoid=_polygons(package.layer("avoid", "polygons")),
+        sensor_radio=record.radio_from(radios["sensor"]),
+        relay_radio=record.radio_from(radios["relay"]),
+        files=tuple(saved["files"]),
+        notes=tuple(saved["notes"]),
+    )
+
+
+def _placement(
+    package: Package, problem: Problem, sensors: gpd.GeoDataFrame, bases: gpd.GeoDataFrame
+) -> Placement:
+    result = package["result"]
+    relays = _positioned(_single_points(package.layer("relays", "points")))
+    relay_ids = _distinct(_texts(relays, "relay_id"), "added", taken=problem.bases.ids)
+    placed, status = _flags(bases, "placed"), _texts(sensors, "status")
+    # A sensor that was added by hand is one that its author expects to be served.
+    status[status == ""] = Status.SERVED.value
+    status[(status == Status.SERVED) & np.isnan(problem.sensors.xy[:, 0])] = Status.NO_POSITION.value
+    return Placement(
+        relays=Points(_xy(relays), relay_ids),
+        sensor_range_m=result["sensor_range_m"],
+        status=status,
+        reason=_texts(sensors, "reason"),
+        bound=record.known(Bound, result["bound"] | {"scope": Scope(result["bound"]["scope"])}),
+        exposed=_flags(sensors, "exposed") if result["names_exposed"] else None,
+        new_bases=Points(problem.bases.xy[placed], problem.bases.ids[placed]),
+        comb=_comb(package.layer("comb", "lines")),
+        pinned_by=tuple(result["pinned_by"]),
+        interrupted=result["interrupted"],
+        notes=tuple(result["notes"]),
+    )
+
+
+def _after_edits(placement: Placement, edited: tuple[str, ...]) -> Placement:
+    """A lower bound is about the problem, so it outlives edits to the relays alone."""
+    bound = placement.bound
+    bound = dataclasses.replace(bound, optimal=False) if edited == ("relays",) else Bound(scope=bound.scope)
+    note = f"The plan was edited after it was made (changed: {', '.join(sorted(edited))})."
+    return dataclasses.replace(placement, bound=bound, pinned_by=(), notes=(note,))
+
+
+def _sensors(package: Package, layer: gpd.GeoDataFrame) -> Sensors:
+    own = pd.DataFrame(layer.drop(columns=[*SENSOR_FIELDS, "geometry"], errors="ignore"))
+    own = package.with_true_types("sensors", own).rename(columns=package["problem"]["sensor_fields"])
+    ids = _texts(layer, "sensor_id")
+    nameless = ids == ""
+    ids[nameless] = _distinct(ids[nameless], "added", taken=ids)
+    return Sensors(_xy(layer), ids, fields=own.reset_index(drop=True) if len(own.columns) else None)
+
+
+def _streets(layer: gpd.GeoDataFrame | None) -> Streets | None:
+    if layer is None:
+        return None
+    lines, row = shapely.get_parts(layer.geometry.to_numpy(), return_index=True)
+    real = shapely.length(lines) > 0
+    others = None
+    if "alt_names" in layer:
+        others = np.fromiter(map(_names_in, _texts(layer, "alt_names")), object)[row[real]]
+    return Streets(lines[real], _texts(layer, "name")[row[real]], others)
+
+
+def _names_in(text: str) -> tuple[str, ...]:
+    try:
+        return tuple(map(str, json.loads(text or "[]")))
+    except (ValueError, TypeError):  # typed in by hand
+        return (text,)
+
+
+def _comb(layer: gpd.GeoDataFrame | None) -> CombStreets | None:
+    if layer is None:
+        return None
+    layer = _positioned(layer)
+    layer = layer.iloc[np.argsort(_texts(layer, "role") != "handle", kind="stable")]
+    lines = layer.geometry.to_numpy()
+    single = shapely.get_num_geometries(lines) == 1
+    return CombStreets(np.where(single, shapely.get_geometry(lines, 0), lines), _texts(layer, "name"))
+
+
+def _sites(layer: gpd.GeoDataFrame | None) -> Sites | None:
+    if layer is None:
+        return None
+    layer = _positioned(_single_points(layer))
+    return Sites(_xy(layer), _texts(layer, "site_id"), cost=layer["cost"].astype(float).fillna(1).to_numpy())
+
+
+def _polygons(layer: gpd.GeoDataFrame | None) -> Shapes | None:
+    if layer is None:
+        return None
+    shapes = _positioned(layer).geometry.to_numpy().copy()
+    broken = ~shapely.is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    parts = shapely.get_parts(shapes)
+    return parts[~shapely.is_empty(parts)]
+
+
+def _single_points(layer: gpd.GeoDataFrame | None) -> gpd.GeoDataFrame:
+    """One row for each point, and for each row that has no geometry."""
+    if layer is None:
+        return gpd.GeoDataFrame(geometry=[])
+    shapes = layer.geometry.to_numpy()
+    counts = shapely.get_num_geometries(shapes).clip(min=1)
+    row = np.repeat(np.arange(len(layer)), counts)
+    part = np.arange(len(row)) - (counts.cumsum() - counts)[row]
+    return layer.iloc[row].set_geometry(shapely.get_geometry(shapes[row], part))
+
+
+def _positioned(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    return layer[np.isfinite(shapely.bounds(layer.geometry.to_numpy())).all(axis=1)]
+
+
+def _xy(layer: gpd.GeoDataFrame) -> XY:
+    xy = shapely.bounds(layer.geometry.to_numpy())[:, :2].copy()
+    xy[~np.isfinite(xy).all(axis=1)] = np.nan
+    return xy
+
+
+def _texts(layer: pd.DataFrame, field: str) -> Texts:
+    if field not in layer:
+        return np.full(len(layer), "", object)
+    column = layer[field].convert_dtypes() if layer[field].dtype.kind == "f" else layer[field]
+    return np.array([str(value) for value in column.astype(object).where(column.notna(), "")], object)
+
+
+def _flags(layer: pd.DataFrame, field: str) -> Bools:
+    return np.isin(_texts(layer, field), ["True", "1"])
+
+
+def _distinct(ids: Texts, prefix: str, taken: Iterable[str] = ()) -> Texts:
+    """The first holder of an id keeps it. A copy, or a feature without one, gets a new id."""
+    seen = set(taken)
+    used = seen | set(ids)
+    fresh = (name for number in itertools.count(1) if (name := f"{prefix}{number}") not in used)
+    ids = ids.copy()
+    for index, name in enumerate(ids):
+        if not name.strip() or name in seen:
+            ids[index] = next(fresh)
+        seen.add(name)
+    return ids
