@@ -130,7 +130,9 @@ def _off_the_lines(case: _Case, kind: FaultKind, lines: str, relays: Ints, off_m
 def _off_the_sites(case: _Case, relays: Ints, xy: XY, sites: Points) -> Iterator[Fault]:
     rows = placed(xy)
     for relay, off_m, site in zip(relays[rows], *index(sites.xy).query(xy[rows]), strict=True):
-        if off_m <= SPOT_M:
+        if not len(sites):
+            yield case.relay(FaultKind.OFF_SITE, relay, "stands on no site")
+        elif off_m <= SPOT_M:
             words = f"stands on site {sites.ids[site]}, which already holds a relay"
             yield case.relay(FaultKind.SHARED_SITE, relay, words)
         else:

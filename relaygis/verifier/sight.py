@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from relaygis.errors import InputError
 from relaygis.model import NONE, TIE_M, XY, Bools, CombStreets, Floats, Ints, Problem, Shapes
 from relaygis.options import Settings
 from relaygis.verifier.centerlines import Centerlines, Feet
@@ -48,6 +49,11 @@ class Sight:
     """The rule of sight for one problem."""
 
     def __init__(self, problem: Problem, settings: Settings, comb: CombStreets | None) -> None:
+        for name, layer in (("streets", problem.streets), ("comb", comb)):
+            if layer is not None and not shapely.length(layer.lines).any():
+                raise InputError(
+                    f"The plan's layer {name!r} has no lines left.", "Restore them, or plan again."
+                )
         self._streets = None if problem.streets is None else Centerlines(problem.streets.lines)
         self._comb = None if comb is None else Centerlines(comb.lines)
         self._buildings = None if problem.buildings is None else _Buildings(problem.buildings)
