@@ -1,0 +1,135 @@
+"""A comb as measured lines: a handle, its junctions, and the teeth that meet it there."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from relaygis.model import NONE, CombStreets, Floats, Ints, Shapes
+from relaygis.streets.comb.corridors import edges_of, reverse
+from relaygis.streets.comb.teeth import Branch, Outline
+from relaygis.streets.comb.town import Town
+from relaygis.streets.comb.track import Track, find_bends
+
+HANDLE = 0
+"""The handle's index among a comb's streets."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CombStreet:
+    """The handle, or a tooth on one or both sides of it.
+
+    Attributes:
+        track: The line that relays stand on.
+        bends_m: Where it turns out of sight. No link passes a bend.
+        beside: Its other carriageway, whose sensors it serves.
+        junction: A tooth's junction; NONE on the handle.
+        junction_m: How far along the tooth that junction lies.
+
+    """
+
+    name: str
+    track: Track
+    bends_m: Floats
+    beside: Shapes
+    junction: int = NONE
+    junction_m: float = 0.0
+
+    @property
+    def shape(self) -> shapely.Geometry:
+        """The track, with any other carriageway."""
+        line = self.track.line
+        return shapely.MultiLineString([line, *self.beside]) if len(self.beside) else line
+
+    def in_sight_m(self, at_m: Floats, reach_m: float) -> tuple[Floats, Floats]:
+        """The stretch that each point of the track is sure to see: up to a bend, or `reach_m` away."""
+        cuts_m = np.concatenate([[0.0], self.bends_m, [self.track.length_m]])
+        low_m = cuts_m[np.searchsorted(self.bends_m, at_m - _AT_BEND_M)]
+        high_m = cuts_m[np.searchsorted(self.bends_m, at_m + _AT_BEND_M) + 1]
+        return np.maximum(low_m, at_m - reach_m), np.minimum(high_m, at_m + reach_m)
+
+
+_AT_BEND_M = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Comb:
+    """The handle, then the teeth in order along it. `junctions_m` is measured along the handle."""
+
+    streets: tuple[CombStreet, ...]
+    junctions_m: Floats
+
+    @property
+    def handle(self) -> CombStreet:
+        """The main street."""
+        return self.streets[HANDLE]
+
+    def as_streets(self) -> CombStreets:
+        """The comb as a plan records it."""
+        shapes, names = zip(*((street.shape, street.name) for street in self.streets), strict=True)
+        return CombStreets(np.array(shapes, object), np.array(names, object))
+
+
+def measure(town: Town, outline: Outline, name: str | None = None) -> Comb:
+    """Turn the edges of a comb into its streets. The handle is called `name`, or what most of it is called."""
+    junctions_m = np.unique([branch.junction_m for branch in outline.branches])
+    handle = CombStreet(
+        name=name or _name(town, edges_of(outline.handle)),
+        track=outline.track,
+        bends_m=find_bends(outline.track, junctions_m, reach_m=town.reach_m, room_m=town.room_m),
+        beside=town.graph.lines[outline.beside],
+    )
+    teeth = [
+        _tooth(town, outline.track, int(np.searchsorted(junctions_m, sides[0].junction_m)), sides)
+        for sides in _opposite_pairs(town, outline.branches)
+    ]
+    return Comb((handle, *sorted(teeth, key=lambda tooth: tooth.junction)), junctions_m)
+
+
+def _opposite_pairs(town: Town, branches: list[Branch]) -> list[list[Branch]]:
+    """Group the branches into teeth: two make one tooth where a corridor runs straight across the handle."""
+    waiting = {branch.darts[0]: branch for branch in branches}
+    teeth = []
+    while waiting:
+        dart, branch = waiting.popitem()
+        across = waiting.get(int(town.onward[dart ^ 1]))
+        straight_across = across is not None and across.junction_m == branch.junction_m
+        teeth.append([branch, waiting.pop(across.darts[0])] if across and straight_across else [branch])
+    return teeth
+
+
+def _tooth(town: Town, handle: Track, junction: int, sides: list[Branch]) -> CombStreet:
+    out, back = sides[0].darts, [dart for side in sides[1:] for dart in side.darts]
+    meeting = handle.point(np.array([sides[0].junction_m]))
+    before = [*(town.graph.xy(dart) for dart in reverse(back)), meeting]
+    track = Track.through([*before, *(town.graph.xy(dart) for dart in out)])
+    junction_m = Track.through(before).length_m
+    bends_m = find_bends(track, np.array([junction_m]), reach_m=town.reach_m, room_m=town.room_m)
+    return CombStreet(
+        name=_name(town, edges_of(out + back)),
+        track=track,
+        bends_m=np.union1d(bends_m, _blind_gaps(town, track, bends_m)),
+        beside=town.graph.lines[np.concatenate([side.beside for side in sides])],
+        junction=junction,
+        junction_m=junction_m,
+    )
+
+
+def _blind_gaps(town: Town, track: Track, bends_m: Floats) -> Floats:
+    """A tooth that starts across a median needs a bend there, unless the junction sees far along it."""
+    if not len(track.gaps_m) or track.gaps_m[0, 0] > 0 or track.gaps_m[0, 1] <= 2 * town.tolerance_m:
+        return np.empty(0)
+    start_m = track.gaps_m[0, 1:]
+    end_m = np.maximum(start_m, min(town.reach_m, track.length_m, *bends_m[:1]))
+    return start_m[town.seen_up_to(track.xy[:1], track, start_m, end_m) != end_m]
+
+
+def _name(town: Town, edges: Ints) -> str:
+    """The name that most of the length of some edges has."""
+    length_m: Counter[str] = Counter()
+    for name, metres in zip(
+        town.streets.names[town.graph.source[edges]], town.graph.length_m[edges], strict=True
+    ):
+        length_m[name] += metres if name else 0
+    return length_m.most_common(1)[0][0]
