@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from relaygis.options.table import OptionGroup, option
+from relaygis.options.table import Kind, OptionGroup, option
+
+
+def _reading(kind: Kind, label: str, help: str) -> Any:
+    return option(kind, label, help, advanced=True)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sources(OptionGroup):
-    """The inputs of a plan. A layer is a path or a GeoDataFrame."""
+    """The inputs of a plan. A layer is a GeoDataFrame, a path, or `PATH:LAYER` in a file with several."""
 
     streets: Any = option("lines", "Streets", "Street centerlines. Optional in the plane model.")
     sensors: Any = option("points", "Sensors", "Where the sensors stand.")
@@ -17,3 +21,43 @@ class Sources(OptionGroup):
     existing: Any = option("points", "Existing relays", "Relays already installed. They are kept, and free.")
     avoid: Any = option("polygons", "No-go areas", "No new relay stands in these polygons.")
     buildings: Any = option("polygons", "Buildings", "Footprints. They then decide what is in sight.")
+
+    crs: Any = _reading(
+        "crs",
+        "CRS of layers without one",
+        "The CRS of any layer that names none, or one that cannot fit its numbers, such as EPSG:2249.",
+    )
+    streets_crs: Any = _reading("crs", "CRS of the streets", "The streets' CRS, whatever their file says.")
+    sensors_crs: Any = _reading("crs", "CRS of the sensors", "The sensors' CRS, whatever their file says.")
+    streets_where: str | None = _reading(
+        "text", "Street filter", "Use only the streets that meet an SQL condition: highway <> 'footway'."
+    )
+    sensors_where: str | None = _reading(
+        "text", "Sensor filter", "Use only the sensors that meet an SQL condition: depth > 2."
+    )
+    sites_where: str | None = _reading(
+        "text", "Site filter", "Use only the sites that meet an SQL condition: owner = 'city'."
+    )
+    keep_tunnels: bool = _reading("flag", "Keep tunnels", "Also use the streets that are marked as tunnels.")
+    coordinate_fields: str | None = _reading(
+        "text", "Coordinate fields", "A table's two coordinate columns as EAST,NORTH, or its one WKT column."
+    )
+    id_field: str | None = _reading(
+        "text", "Id field", "The field that names each sensor, site, base or existing relay."
+    )
+    name_field: str | None = _reading("text", "Street name field", "The field that holds street names.")
+    cost_field: str | None = _reading(
+        "text",
+        "Site cost field",
+        "The field with the cost of a relay on each site. By default, one named cost.",
+    )
+    encoding: str | None = _reading(
+        "text",
+        "Text encoding",
+        "The code page of tables and shapefiles that are not Unicode, such as cp1250.",
+    )
+
+    def __post_init__(self) -> None:
+        if isinstance(self.coordinate_fields, list | tuple):
+            object.__setattr__(self, "coordinate_fields", ",".join(map(str, self.coordinate_fields)))
+        super().__post_init__()

@@ -1,0 +1,282 @@
+"""The GIS formats, read through GDAL and kept from the network."""
+
+import re
+import shutil
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.util import vsi_path
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from relaygis.errors import InputError
+from relaygis.inputs import limits, text
+from relaygis.inputs.fields import as_text, unique_names
+from relaygis.inputs.labels import in_degree_range, spots, usable
+from relaygis.inputs.layer import Entry, Hints, Kind, Layer
+
+# Should a file get past our own checks and ask for an address, curl fails on this proxy before it connects.
+_CONFIG = {
+    "GDAL_HTTP_PROXY": "offline://relaygis",
+    "GDAL_HTTPS_PROXY": "offline://relaygis",
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+    "OGR_GEOJSON_MAX_OBJ_SIZE": "0",
+    "OSM_USE_CUSTOM_INDEXING": "NO",  # which needs sorted ids, and files from editors have none
+    "OGR_ARC_STEPSIZE": "1",
+}
+_CONFIG_LOCK = threading.RLock()
+
+# GDAL knows these by a word anywhere near the start of a file, and they point at other sources.
+_POINTERS = re.compile(
+    rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE
+)
+_CRS_MEMBER = re.compile(rb'"(crs|spatialReference)"\s*:\s*\{')
+_CRS_LINK = re.compile(rb'"crs"(?=\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url))', re.IGNORECASE)
+_ON_REQUEST = {"gpx": ("route_points", "track_points"), "osm": ("multilinestrings", "other_relations")}
+_KINDS: dict[str, Kind] = {"Point": "points", "LineString": "lines", "Polygon": "polygons"}
+_KML_STYLE_FIELDS = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon")
+_LATIN_DRIVER_IDS = (0, 0x57)  # what programs write in a .dbf's header, whatever its code page
+
+
+@dataclass(frozen=True)
+class _Source:
+    """A file that is ready for GDAL."""
+
+    path: str
+    form: str
+    options: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    names_crs: bool = True
+
+
+def sidecar(path: Path, ending: str) -> Path | None:
+    """The file beside this one with another ending, in either case."""
+    return next(
+        (p for p in (path.with_suffix(ending), path.with_suffix(ending.upper())) if p.is_file()), None
+    )
+
+
+def layers(path: Path, form: str, label: str, hints: Hints, scratch: Path) -> list[Entry]:
+    """The layers that have geometry. `scratch` is an empty folder for mended copies."""
+    source = _prepare(path, form, label, hints, scratch)
+    with _guarded(label):
+        found = [(name, kind) for name, kind in pyogrio.list_layers(source.path) if kind is not None]
+        if len(found) == 1:
+            return [Entry(found[0][0], partial(_read, source, found[0][0], label))]
+        return [
+            Entry(
+                name,
+                partial(_read, source, name, f"{label}:{name}"),
+                kind=_declared_kind(source, name, declared),
+                on_request=name in _ON_REQUEST.get(source.form, ()),
+            )
+            for name, declared in found
+        ]
+
+
+def _declared_kind(source: _Source, name: str, declared: str) -> Kind | None:
+    """The kind of a layer that is known to have features."""
+    if source.form != "osm" and pyogrio.read_info(source.path, layer=name)["features"] < 1:
+        return None
+    return next((kind for word, kind in _KINDS.items() if word in declared), None)
+
+
+@contextmanager
+def _guarded(label: str) -> Iterator[list[warnings.WarningMessage]]:
+    with _CONFIG_LOCK, warnings.catch_warnings(record=True, action="always") as caught:
+        before = {name: pyogrio.get_gdal_config_option(name) for name in _CONFIG}
+        pyogrio.set_gdal_config_options(_CONFIG)
+        try:
+            yield caught
+        except (DataSourceError, DataLayerError, UnicodeError, IndexError, ValueError) as error:
+            reason = re.sub(r"'.*' not recognized as.*", "it holds no map layer", str(error), flags=re.DOTALL)
+            hint = (
+                "Close the program that has it open."
+                if "locked" in reason
+                else "Export or download it again."
+            )
+            raise InputError(f"{label} cannot be read: {reason[:300].rstrip('. ')}.", hint) from None
+        finally:
+            pyogrio.set_gdal_config_options(before)
+
+
+def _prepare(path: Path, form: str, label: str, hints: Hints, scratch: Path) -> _Source:
+    if form == "json":
+        return _json(path, label, hints, scratch)
+    if form == "shp":
+        return _shapefile(path, label, hints, scratch)
+    if form in ("kml", "gpx", "osm"):
+        with path.open("rb") as file:
+            _refuse_pointers(file.read(65_536), label)
+    if path.suffix.lower() != f".{form}" or _is_misread(path):
+        copy = shutil.copytree if path.is_dir() else shutil.copyfile
+        path = Path(copy(path, scratch / f"{_plain(path.stem)}.{form}"))
+    return _Source(str(path), "osm" if form == "pbf" else form)
+
+
+def _is_misread(path: Path) -> bool:
+    """Whether pyogrio would take part of the path for an archive or a query."""
+    return vsi_path(str(path)) != str(path)
+
+
+def _plain(stem: str) -> str:
+    return re.sub(r"[^\w -]", "_", stem)
+
+
+def _refuse_pointers(head: bytes, label: str) -> None:
+    if _POINTERS.search(head):
+        raise InputError(
+            f"{label} points at other data sources, which are never opened.", "Give the data itself."
+        )
+
+
+def _json(path: Path, label: str, hints: Hints, scratch: Path) -> _Source:
+    """GDAL wants UTF-8, and would fetch a CRS that is given as a link."""
+    data = original = path.read_bytes()
+    notes: list[str] = []
+    if text.marked_encoding(data[:64]) or not text.is_utf8(data):
+        decoded, notes = text.decode(data, label, hints.encoding)
+        data = decoded.encode()
+    _refuse_pointers(data[:65_536], label)
+    data, links = _CRS_LINK.subn(b'"crs_link"', data.strip(b" \t\r\n\0\x1a") if data[:1].isspace() else data)
+    if data[:1] == b"[":
+        data = b'{"type": "FeatureCollection", "features": %s}' % data
+    if data != original or path.suffix.lower() not in (".json", ".geojson") or _is_misread(path):
+        path = scratch / f"{_plain(path.stem)}.geojson"
+        path.write_bytes(data)
+    form = "linked json" if links else "json"
+    return _Source(str(path), form, {"DATE_AS_STRING": "YES"}, tuple(notes), bool(_CRS_MEMBER.search(data)))
+
+
+def _shapefile(path: Path, label: str, hints: Hints, scratch: Path) -> _Source:
+    with path.open("rb") as file:
+        if 2 * int.from_bytes(file.read(28)[24:], "big") > path.stat().st_size:
+            raise InputError(f"{label} is cut short.", "Copy or download it again.")
+    table = sidecar(path, ".dbf")
+    encoding, notes = (
+        _dbf_encoding(table, label, hints) if table else (None, ["it has no .dbf, so no fields."])
+    )
+    if sidecar(path, ".shx") is None or path.suffix.lower() != ".shp" or _is_misread(path):
+        copy = Path(shutil.copyfile(path, scratch / f"{_plain(path.stem)}.shp"))
+        for ending in (".dbf", ".prj", ".cpg"):
+            if part := sidecar(path, ending):
+                shutil.copyfile(part, copy.with_suffix(ending))
+        path = copy
+        with _guarded(label):
+            _rebuild_index(path)
+    return _Source(str(path), "shp", {"encoding": encoding}, tuple(f"{label}: {note}" for note in notes))
+
+
+def _rebuild_index(path: Path) -> None:
+    """GDAL writes the .shx beside the .shp, so this is for copies only."""
+    pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": True})
+    try:
+        pyogrio.list_layers(path)
+    finally:
+        pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": None})
+
+
+def _dbf_encoding(table: Path, label: str, hints: Hints) -> tuple[str | None, list[str]]:
+    """The encoding to read a .dbf in; None where the file's own word can be trusted."""
+    limits.refuse_above(limits.MAX_FILE_BYTES, table.stat().st_size, label, "bytes")
+    data = table.read_bytes()
+    count, start, size = (int.from_bytes(data[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
+    if len(data) < max(start + count * size, 32):
+        raise InputError(f"The .dbf of {label} is cut short.", "Copy or download it again.")
+    names = b" ".join(data[at : at + 11].partition(b"\0")[0] for at in range(32, start - 1, 32))
+    content = names + b" " + data[start:]
+    # A full field may end in the middle of a character.
+    if text.is_utf8(content) or _is_mostly_utf8(content):
+        return "UTF-8", []
+    if hints.encoding:
+        return text.known_encoding(hints.encoding), []
+    declared = sidecar(table, ".cpg")
+    if (b"utf" not in declared.read_bytes().lower()) if declared else (data[29] not in _LATIN_DRIVER_IDS):
+        return None, []
+    page, note = text.guess_code_page(content)
+    return page, [note]
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    decoded = data.decode(errors="replace")
+    broken = decoded.count("\ufffd")
+    return len(decoded) - len(decoded.encode("ascii", "ignore")) > 10 * broken
+
+
+def _read(source: _Source, name: str, label: str) -> Layer:
+    with _guarded(label) as caught:
+        if source.form in ("gpkg", "shp", "fgb", "gdb"):
+            info = pyogrio.read_info(source.path, layer=name)
+            limits.refuse_above(limits.MAX_FEATURES, info["features"], label, "features")
+            key = info["fid_column"]
+        else:
+            key = "id" if source.form == "json" else ""
+        meta, fids, wkb, columns = pyogrio.raw.read(
+            source.path, layer=name, return_fids=True, datetime_as_string=True, **source.options
+        )
+        limits.refuse_above(limits.MAX_FEATURES, len(wkb), label, "features")
+        shapes = shapely.from_wkb(wkb, on_invalid="fix")
+    notes = _complaints(caught)
+    names = unique_names(meta["fields"], notes)
+    fields = pd.DataFrame(
+        {name: _column(*column) for name, *column in zip(names, columns, meta["dtypes"], strict=True)},
+        index=pd.RangeIndex(len(shapes)),
+    )
+    if _carries_ids(key, fids, names):
+        fields.insert(0, key, fids)
+    if source.form in ("kml", "gpx"):  # these come with dozens of fields that nobody filled in
+        fields = fields.dropna(axis="columns", how="all").drop(
+            columns=list(_KML_STYLE_FIELDS), errors="ignore"
+        )
+    fields.index += 1
+    layer = Layer(
+        label, shapes, fields, _crs(meta["crs"]), [*source.notes, *(f"{label}: {n}" for n in notes)]
+    )
+    # GeoJSON is in degrees by definition, but some programs write any coordinates and name no CRS.
+    if not source.names_crs and (source.form == "linked json" or not in_degree_range(spots(shapes))):
+        return replace(layer, crs=None)
+    return layer
+
+
+def _complaints(caught: list[warnings.WarningMessage]) -> list[str]:
+    """What GDAL said about damaged features."""
+    said = [str(warning.message).rstrip(". ") for warning in caught if warning.category is RuntimeWarning]
+    harmless = re.compile("open option|same id|invalid value encountered|application_id|Non closed ring")
+    return [f"GDAL reports: {words[:200]}." for words in dict.fromkeys(said) if not harmless.search(words)][
+        :3
+    ]
+
+
+def _carries_ids(key: str, fids: Any, names: list[str]) -> bool:
+    """Whether the file's own feature numbers are the user's ids, rather than a plain count."""
+    if not key or key.lower() in map(str.lower, names):
+        return False
+    count = np.arange(len(fids))
+    return not (np.array_equal(fids, count) or (key == "fid" and np.array_equal(fids, count + 1)))
+
+
+def _column(values: Any, declared: str) -> pd.Series:
+    """Undo what numpy does to a column with gaps, and make text of lists."""
+    if values.dtype.kind == "f" and declared.startswith(("int", "bool")):
+        return pd.Series(values).astype("boolean" if declared == "bool" else "Int64")
+    if values.dtype.kind in "OU" or values.ndim > 1:
+        return pd.Series([v if v is None or type(v) is str else as_text(v) for v in values], dtype=object)
+    return pd.Series(values)
+
+
+def _crs(name: str | None) -> CRS | None:
+    try:
+        return usable(CRS(name)) if name else None
+    except CRSError:
+        return None

@@ -1,0 +1,111 @@
+"""The cells of a table below its header, whichever file they came from."""
+
+import itertools
+import re
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relaygis.inputs import limits
+from relaygis.inputs.columns import Position, position_named, positions_in
+from relaygis.inputs.layer import NotALayerError, listed
+from relaygis.model import Ints, Texts
+
+Row = list[str]
+HEAD_ROWS = 100
+"""The header is looked for in this many rows."""
+
+_BELOW = 20
+_DIGIT = re.compile(r"\d")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row that names the columns.
+
+    Attributes:
+        at: How many rows lie above it.
+        chosen: The user named the position.
+
+    """
+
+    at: int
+    names: Row
+    positions: list[Position]
+    chosen: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The rows below a header that are not blank, all as wide as the header.
+
+    Attributes:
+        rows: The number of each row in its file.
+        widths: How many cells each row had. Any surplus is joined to its last cell.
+
+    """
+
+    header: Header
+    cells: Texts
+    rows: Ints
+    widths: Ints
+
+
+def find_header(head: Sequence[Row], coordinate_fields: str | None) -> Header | None:
+    """The first row that names positions, preferring one that has them right below it."""
+    found = []
+    for at, row in enumerate(head):
+        names = [cell.strip() for cell in row]
+        below = [other for other in head[at + 1 :] if "".join(other).strip()][:_BELOW]
+        if not any(names):
+            continue
+        named = position_named(names, coordinate_fields) if coordinate_fields else None
+        if positions := [named] if named else positions_in(names, below):
+            found.append(Header(at, names, positions, chosen=named is not None))
+            if named or (below and _is_filled(below[0], positions)):
+                return found[-1]
+    return max(found, key=lambda header: sum(map(bool, header.names)), default=None)
+
+
+def no_header(label: str, head: Sequence[Row]) -> NotALayerError:
+    """The error for a table in which no row names positions."""
+    names = [cell.strip() for cell in max(head, key=lambda row: sum(map(bool, row)), default=[])]
+    if not any(names):
+        return NotALayerError(f"{label} is empty.", "Export it again.")
+    return NotALayerError(
+        f"{label} has no coordinate columns that are known by name. Its columns are: "
+        f"{listed((name[:30] for name in names if name), 30)}.",
+        "Name them with --coordinate-fields EAST,NORTH, or add a header row such as id,lon,lat.",
+    )
+
+
+def fill(label: str, header: Header, rows: Iterable[Row], separator: str) -> Grid:
+    """Gather the rows below the header."""
+    below: Iterator[Row] = itertools.islice(rows, header.at + 1, None)
+    width = len(header.names)
+    cells: list[str] = []  # flat, since a list for each row would take twice the memory
+    numbers, widths = array("q"), array("q")
+    most_rows = min(limits.MAX_FEATURES, limits.MAX_CELLS // width)
+    for number, row in enumerate(below, header.at + 2):
+        if not "".join(row).strip():
+            continue
+        while len(row) > width and not row[-1].strip():
+            row.pop()
+        numbers.append(number)
+        widths.append(len(row))
+        if len(row) > width:
+            row[width - 1 :] = [separator.join(row[width - 1 :])]
+        cells += row
+        cells += [""] * (width - len(row))
+        if len(numbers) > most_rows:
+            limits.refuse_above(limits.MAX_FEATURES, len(numbers), label, "rows")
+            limits.refuse_above(limits.MAX_CELLS, len(cells), label, "cells")
+    return Grid(header, np.array(cells, object).reshape(-1, width), np.array(numbers), np.array(widths))
+
+
+def _is_filled(row: Row, positions: Sequence[Position]) -> bool:
+    return any(
+        all(c < len(row) and _DIGIT.search(row[c]) for c in position.columns) for position in positions
+    )

@@ -1,0 +1,131 @@
+"""CRS labels: parsing one, and telling whether it can be true of a layer's numbers."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from relaygis.errors import InputError
+from relaygis.inputs.layer import Layer
+from relaygis.model import XY, Shapes
+
+LONLAT = CRS("EPSG:4326")
+
+_AREA_MARGIN_DEGREES = 6.0  # whole countries are kept in one UTM zone, well beyond its edge
+_CITY_DEGREES = 3.0
+_ORIGIN_DEGREES = 0.5
+_SAMPLE = 20_000
+
+
+def parse_crs(value: Any, option: str) -> CRS:
+    """A CRS that the user gave."""
+    try:
+        crs = usable(CRS.from_user_input(value.strip() if isinstance(value, str) else value))
+    except CRSError:
+        crs = None
+    if crs is None:
+        raise InputError(f"{option} cannot be {str(value)[:80]!r}.", "Give a map CRS, such as EPSG:2249.")
+    return crs
+
+
+def usable(crs: CRS | None) -> CRS | None:
+    """The horizontal part of a CRS; None for one that says nothing of where on Earth things are."""
+    if crs is None or crs.name.lower().startswith("undefined"):
+        return None
+    if len(crs.axis_info) > 2:
+        crs = crs.to_2d()
+    if not (crs.is_geographic or crs.is_projected):
+        return None
+    try:
+        transformer(crs, LONLAT)
+    except ProjError:
+        return None
+    return crs
+
+
+def name_of(crs: CRS) -> str:
+    """A CRS as messages name it."""
+    code = crs.to_json_dict().get("id")
+    return f"{code['authority']}:{code['code']} ({crs.name})" if code else crs.name
+
+
+@lru_cache(maxsize=64)
+def transformer(source: CRS, target: CRS) -> Transformer:
+    """From one CRS to another, east first."""
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def moved(xy: XY, source: CRS, target: CRS) -> XY:
+    """Positions in another CRS; NaN where they have none."""
+    if source != target:
+        xy = np.column_stack(transformer(source, target).transform(*xy.T.tolist() if len(xy) == 1 else xy.T))
+    return np.where(np.isfinite(xy).all(axis=1, keepdims=True), xy, np.nan)
+
+
+def spots(shapes: Shapes) -> XY:
+    """An even sample of a layer's vertices, without the placeholder 0,0 unless that is all there is."""
+    xy = shapely.get_coordinates(shapes[:: len(shapes) // _SAMPLE + 1])
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    real = xy[xy.any(axis=1)]
+    xy = real if len(real) else xy
+    return xy[:: len(xy) // _SAMPLE + 1]
+
+
+def middle(xy: XY) -> XY:
+    """The position nearest the median, as an array of one: strays do not move it."""
+    return xy[[np.abs(xy - np.median(xy, axis=0)).sum(axis=1).argmin()]]
+
+
+def in_degree_range(xy: XY) -> bool:
+    """Whether most of the positions could be longitude and latitude."""
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    fits = (xy[:, 0] >= -180) & (xy[:, 0] <= 360) & (np.abs(xy[:, 1]) <= 90)
+    return bool(2 * fits.sum() > len(xy))
+
+
+def looks_like_degrees(xy: XY) -> bool:
+    """Whether the positions are those of a city in degrees, rather than of a small drawing in metres."""
+    if not in_degree_range(xy) or (xy == xy.round()).all():
+        return False
+    return bool(np.median(np.abs(xy - middle(xy)).max(axis=1)) < _CITY_DEGREES)
+
+
+def example(xy: XY) -> str:
+    """A typical position, for a message."""
+    return "{:.10g}, {:.10g}".format(*middle(xy)[0])
+
+
+def misfit(layer: Layer, crs: CRS) -> str | None:
+    """Why a CRS cannot be that of a layer, in words that follow the layer's name; None where it can."""
+    xy = spots(layer.shapes)
+    if not len(xy):
+        return None
+    cannot = f"is labelled {name_of(crs)}, which cannot fit its coordinates, such as {example(xy)}"
+    if crs.is_geographic:
+        if in_degree_range(xy):
+            return None
+        if looks_like_degrees(xy[:, ::-1]):
+            return f"has latitude and longitude swapped: in {example(xy)}, the latitude is beyond 90"
+        return f"{cannot}: they are not degrees"
+    if looks_like_degrees(xy) and np.ptp(xy, axis=0).min() < _CITY_DEGREES:
+        return f"{cannot}: they look like degrees"
+    lon, lat = moved(middle(xy), crs, LONLAT)[0]
+    if np.isnan(lon):
+        return f"{cannot}: they are nowhere on Earth"
+    if max(abs(lon), abs(lat)) < _ORIGIN_DEGREES:
+        return f"{cannot}: they would lie in the open sea at longitude 0, latitude 0"
+    if not _within_area(crs, lon, lat):
+        return f"{cannot}: they would lie at longitude {lon:.1f}, latitude {lat:.1f}, far outside its area"
+    return None
+
+
+def _within_area(crs: CRS, lon: float, lat: float) -> bool:
+    if (area := crs.area_of_use) is None:
+        return True
+    margin = _AREA_MARGIN_DEGREES / max(np.cos(np.radians(lat)), 0.1)
+    span = (area.east - area.west) % 360 or 360
+    inside_lon = (lon - area.west + margin) % 360 <= span + 2 * margin
+    return bool(inside_lon and area.south - _AREA_MARGIN_DEGREES <= lat <= area.north + _AREA_MARGIN_DEGREES)

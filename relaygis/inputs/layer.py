@@ -1,0 +1,133 @@
+"""A layer as it was read: shapes, the user's fields, and what was noticed on the way."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from relaygis.errors import InputError
+from relaygis.model import Bools, Ints, Shapes
+
+Kind = Literal["points", "lines", "polygons"]
+KINDS: tuple[Kind, ...] = ("points", "lines", "polygons")
+
+_NAMED = 8
+
+
+class NotALayerError(InputError):
+    """A sheet or a table holds no positions at all."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One shape for each row of fields.
+
+    Attributes:
+        label: What messages call the layer.
+        shapes: In the layer's own coordinates. None where a row has no geometry.
+        fields: Indexed by the number of each row in its file, counted from 1.
+        notes: Warnings, shared by every layer that derives from this one.
+        from_table: Its shapes come from columns.
+
+    """
+
+    label: str
+    shapes: Shapes
+    fields: pd.DataFrame
+    crs: CRS | None
+    notes: list[str] = field(default_factory=list)
+    from_table: bool = False
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def take(self, which: Bools | Ints) -> Self:
+        """The layer with only these rows."""
+        return replace(self, shapes=self.shapes[which], fields=self.fields.iloc[which])
+
+    def warn(self, text: str) -> None:
+        """Record a warning about this layer."""
+        self.notes.append(f"{self.label}: {text}")
+
+    def rows(self, which: Bools | Ints) -> str:
+        """Name some rows, as the user's file numbers them."""
+        return name_rows(self.fields.index[which].unique())
+
+    def kinds(self) -> list[Kind]:
+        """The kinds of geometry that the layer holds."""
+        parts, _ = single_parts(self.shapes)
+        return [KINDS[dimension] for dimension in np.unique(shapely.get_dimensions(parts))]
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A layer of a file, which is read only when it is needed.
+
+    Attributes:
+        kind: What the file declares that it holds; None where only reading can tell.
+        on_request: It repeats another layer or is rarely meant, so it is taken only by name.
+
+    """
+
+    name: str
+    read: Callable[[], Layer]
+    kind: Kind | None = None
+    on_request: bool = False
+
+    @cached_property
+    def layer(self) -> Layer:
+        """The layer, read once."""
+        return self.read()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hints:
+    """What the user said about how to read files."""
+
+    coordinate_fields: str | None = None
+    encoding: str | None = None
+
+
+def single_parts(shapes: Shapes) -> tuple[Shapes, Ints]:
+    """Split multi-part shapes and collections. Returns the parts that are not empty, and each one's row."""
+    parts, rows = shapes, np.arange(len(shapes))
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, owners = shapely.get_parts(parts, return_index=True)
+        rows = rows[owners]
+    real = ~(shapely.is_missing(parts) | shapely.is_empty(parts))
+    return parts[real], rows[real]
+
+
+def listed(items: Iterable[Any], most: int = _NAMED) -> str:
+    """A list for a sentence, cut short where it is long.
+
+    >>> listed(range(5), most=3)
+    '0, 1, 2 and 2 more'
+    """
+    items = list(items)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def name_rows(numbers: Iterable[int]) -> str:
+    """Row numbers for a sentence.
+
+    >>> name_rows([3]), name_rows([3, 7])
+    ('row 3', 'rows 3, 7')
+    """
+    numbers = list(numbers)
+    return f"row{'s' * (len(numbers) != 1)} {listed(numbers)}"
+
+
+def counted(number: int | np.integer[Any], noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "street"), counted(1200, "street")
+    ('1 street', '1,200 streets')
+    """
+    return f"{number:,} {noun}{'s' * int(number != 1)}"

@@ -1,0 +1,118 @@
+"""All the inputs of a plan, read and brought into one CRS."""
+
+from dataclasses import replace
+
+from pyproj import CRS
+
+from relaygis.errors import InputError
+from relaygis.inputs import centerlines, lonlat, points, shapes
+from relaygis.inputs.fields import field_named, missing_field
+from relaygis.inputs.filtering import keep_where
+from relaygis.inputs.labels import parse_crs, spots
+from relaygis.inputs.layer import Hints, Kind, Layer
+from relaygis.inputs.placing import crs_option, labelled, place
+from relaygis.inputs.reading import read
+from relaygis.model import Points, Problem, Sensors
+from relaygis.options import Sources
+
+_ROLES: dict[str, Kind] = {
+    "streets": "lines",
+    "sensors": "points",
+    "base": "points",
+    "sites": "points",
+    "existing": "points",
+    "avoid": "polygons",
+    "buildings": "polygons",
+}
+_MAY_BE_EMPTY = ("existing", "avoid", "buildings")
+_NEEDS = {
+    "streets_where": "streets",
+    "sensors_where": "sensors",
+    "sites_where": "sites",
+    "cost_field": "sites",
+}
+
+
+def load(sources: Sources, *, model: str = "streets") -> Problem:
+    """Read every layer that `sources` names. Sensors and bases that it leaves out are empty."""
+    _check_given(sources, model)
+    layers, files = {}, []
+    for role in _ROLES:
+        if getattr(sources, role) is not None:
+            layers[role], read_files = _layer(sources, role)
+            files += read_files
+    _check_id_field(sources, layers)
+    layers, ground = place(layers)
+    problem = Problem(
+        crs=ground.crs.to_wkt(),
+        output_crs=next(iter(layers.values())).crs.to_wkt(),
+        sensors=Sensors(),
+        bases=Points(),
+        files=tuple(dict.fromkeys(files)),
+    )
+    if "streets" in layers:
+        streets = centerlines.streets(
+            layers["streets"], ground, sources.name_field, keep_tunnels=sources.keep_tunnels
+        )
+        problem = replace(problem, streets=streets)
+    if "sensors" in layers:
+        problem = replace(problem, sensors=points.sensors(layers["sensors"], ground, sources.id_field))
+    if "sites" in layers:
+        sites = points.sites(layers["sites"], ground, sources.id_field, sources.cost_field)
+        problem = replace(problem, sites=sites)
+    if "existing" in layers:  # before the bases, so that a relay keeps its id where the two clash
+        problem = replace(
+            problem, existing=points.nodes(layers["existing"], ground, sources.id_field, "relay")
+        )
+    if "base" in layers:
+        bases = points.nodes(layers["base"], ground, sources.id_field, "base", problem.existing.ids)
+        problem = replace(problem, bases=bases)
+    if "avoid" in layers:
+        problem = replace(problem, avoid=shapes.polygons(layers["avoid"], ground))
+    if "buildings" in layers:
+        problem = replace(problem, buildings=shapes.polygons(layers["buildings"], ground))
+    return replace(problem, notes=tuple(note for layer in layers.values() for note in layer.notes))
+
+
+def _check_given(sources: Sources, model: str) -> None:
+    if sources.streets is None and model != "plane":
+        raise InputError(f"The {model} model needs streets.", "Give --streets, or use --model plane.")
+    if sources.streets is None and sources.sensors is None:
+        raise InputError("There are no sensors.", "Give --sensors.")
+    for option, role in _NEEDS.items():
+        if getattr(sources, option) and getattr(sources, role) is None:
+            raise InputError(f"--{option.replace('_', '-')} has no layer to apply to.", f"Give --{role}.")
+
+
+def _layer(sources: Sources, role: str) -> tuple[Layer, tuple[str, ...]]:
+    source = getattr(sources, role)
+    if role == "base" and lonlat.is_typed(source):
+        layer, files = lonlat.typed_layer(source), tuple[str, ...]()
+    else:
+        hints = Hints(coordinate_fields=sources.coordinate_fields, encoding=sources.encoding)
+        layer, files = read(source, _ROLES[role], hints, role)
+    layer = keep_where(layer, getattr(sources, f"{role}_where", None), f"--{role}-where")
+    if not len(spots(layer.shapes)):
+        if role not in _MAY_BE_EMPTY:
+            raise InputError(
+                f"{layer.label} holds no {_ROLES[role]}.", f"Give --{role} a layer that has some."
+            )
+        layer.warn(f"it holds no {_ROLES[role]}.")
+    certain, fallback = _crs(sources, f"{role}_crs"), _crs(sources, "crs")
+    return labelled(layer, certain=certain, fallback=fallback, option=crs_option(role)), files
+
+
+def _crs(sources: Sources, option: str) -> CRS | None:
+    value = getattr(sources, option, None)
+    return None if value is None else parse_crs(value, "--" + option.replace("_", "-"))
+
+
+def _check_id_field(sources: Sources, layers: dict[str, Layer]) -> None:
+    """The id field serves each layer of points that has it, so it is a mistake only where none does."""
+    of_points = [layer for role, layer in layers.items() if _ROLES[role] == "points"]
+    if (
+        sources.id_field
+        and of_points
+        and all(field_named(one, sources.id_field) is None for one in of_points)
+    ):
+        raise missing_field(of_points[0], sources.id_field, "--id-field")

@@ -1,0 +1,79 @@
+"""Numbers as people type them: decimal commas, grouped thousands, degrees and minutes."""
+
+import math
+import re
+
+import numpy as np
+
+from relaygis.model import Floats, Texts
+
+_TIDY = str.maketrans("\u2212\u2013\u2010\u2011", "----", " \t\u00a0\u202f\u2009\u200b\u200e\u200f'\u2019")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}(\{other}\d*)?")
+    for mark, other in (",.", ".,")
+}
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW]?)\s*([-+\u2212]?){_PART}(?:\s*[°º˚:\s]\s*"
+    rf"(?:{_PART}(?:\s*['\u2032\u2019:\s]\s*(?:{_PART}\s*(?:[\"\u2033\u201d]|'')?)?)?)?)?\s*([NSEW]?)",
+    re.IGNORECASE,
+)
+_SPACED_ANGLE = re.compile(r"\d \d\d?(?!\d)")
+
+
+def to_numbers(cells: Texts) -> Floats:
+    """The numbers in some cells that are written alike; NaN where there is none.
+
+    A lone comma or point is a decimal mark, unless other cells show that it groups thousands.
+
+    >>> to_numbers(np.array(["51,96", "7.5", "", "42°30'S"], object)).tolist()
+    [51.96, 7.5, nan, -42.5]
+    >>> to_numbers(np.array(["430.060", "3.710.000"], object)).tolist()
+    [430060.0, 3710000.0]
+    """
+    try:
+        numbers = np.where(cells == "", "nan", cells).astype(float)
+    except ValueError:
+        grouping = grouping_mark(cells)
+        numbers = np.array([_number(cell, grouping) for cell in cells], float)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def grouping_mark(cells: Texts) -> str | None:
+    """The mark that most of the telling cells use for thousands, if any."""
+    votes = dict.fromkeys(_GROUPED, 0)
+    for cell in cells[:: len(cells) // 5000 + 1]:
+        for mark, pattern in _GROUPED.items():
+            if mark in cell and not is_ambiguous(cell):
+                votes[mark] += 1 if pattern.fullmatch(cell.translate(_TIDY)) else -1
+    best = max(votes, key=votes.__getitem__)
+    return best if votes[best] > 0 else None
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether a cell such as 1,200 could be a thousand times more or less than it seems."""
+    return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell.strip()))
+
+
+def _number(cell: str, grouping: str | None) -> float:
+    cell = cell.strip().lstrip("'")
+    if not _SPACED_ANGLE.search(cell) and "°" not in cell:
+        text = cell.translate(_TIDY)
+        if _PLAIN.fullmatch(text) and not (grouping and _GROUPED[grouping].fullmatch(text)):
+            return float(text.replace(",", "."))
+        for mark, pattern in _GROUPED.items():
+            if pattern.fullmatch(text):
+                return float(text.replace(mark, "").replace(",", "."))
+    return _degrees(cell)
+
+
+def _degrees(cell: str) -> float:
+    if not (match := _ANGLE.fullmatch(cell)):
+        return math.nan
+    before, sign, *parts, after = match.groups()
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+    if minutes >= 60 or seconds > 60:
+        return math.nan
+    negative = sign not in ("", "+") or (before + after).upper() in ("S", "W")
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if negative else 1)

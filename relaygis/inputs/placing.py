@@ -1,0 +1,194 @@
+"""Deciding where on Earth each layer is: trusting a CRS only where it puts the layers together."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from relaygis.errors import InputError
+from relaygis.inputs import limits
+from relaygis.inputs.ground import Ground, ground_for
+from relaygis.inputs.labels import (
+    LONLAT,
+    example,
+    in_degree_range,
+    looks_like_degrees,
+    middle,
+    misfit,
+    moved,
+    name_of,
+    spots,
+)
+from relaygis.inputs.layer import Layer
+from relaygis.model import Shapes
+
+_ON_STREETS_M = 500.0
+_NEAR_SENSORS_M = 50_000.0
+_ELSEWHERE_M = {"streets": 50_000.0, "sensors": 200_000.0}
+_ON_SHARE = 0.1
+_SAMPLE = 500
+
+
+def crs_option(role: str) -> str:
+    """The option that gives a layer its CRS."""
+    return f"--{role}-crs" if role in ("streets", "sensors") else "--crs"
+
+
+def labelled(layer: Layer, *, certain: CRS | None, fallback: CRS | None, option: str) -> Layer:
+    """The layer with a CRS that can fit its numbers, or with none if it came with none.
+
+    `certain` overrules the layer's own label. `fallback` serves where that is missing or impossible.
+    """
+    if certain is None and layer.crs is not None:
+        if (reason := misfit(layer, layer.crs)) is None:
+            return layer
+        if fallback is None or misfit(layer, fallback):
+            raise _refusal(layer, reason, option)
+        layer.warn(f"its own label, {name_of(layer.crs)}, cannot fit its coordinates, so --crs was used.")
+    crs = certain or fallback
+    if crs is not None and (reason := misfit(layer, crs)):
+        if certain is None and looks_like_degrees(spots(layer.shapes)):
+            return layer  # --crs is meant for another layer
+        if not reason.endswith(("latitude 0", "its area")):
+            raise _refusal(layer, reason.replace("is labelled", "was given"), option)
+        layer.warn(f"it {reason.replace('is labelled', 'was given').replace('cannot', 'may not')}.")
+    return replace(layer, crs=crs)
+
+
+def alone(layer: Layer, option: str) -> Layer:
+    """A layer with a CRS, where no other layer can bear one out: longitude and latitude, or a refusal."""
+    xy = spots(layer.shapes)
+    if layer.crs is not None or not len(xy):
+        return layer
+    if not in_degree_range(xy) or (xy == xy.round()).all():
+        if looks_like_degrees(xy[:, ::-1]):
+            raise _refusal(layer, misfit(layer, LONLAT) or "", option)
+        raise _no_crs(layer, option, "are not longitude and latitude")
+    return _assumed(layer, LONLAT, option, "")
+
+
+def place(layers: Mapping[str, Layer]) -> tuple[dict[str, Layer], Ground]:
+    """Give every layer a CRS, and choose the working one. The first layer is the one that others must lie on."""
+    (anchor_role, anchor), *others = layers.items()
+    others = [(role, layer) for role, layer in others if len(spots(layer.shapes))]
+    known = list(dict.fromkeys(layer.crs for layer in layers.values() if layer.crs is not None))
+    if anchor.crs is None:
+        anchor = _place_anchor(anchor_role, anchor, [layer for _, layer in others], known)
+    area = _Area(anchor_role, anchor)
+    area.refuse_sprawl()
+    placed = {role: replace(layer, crs=layer.crs or anchor.crs) for role, layer in layers.items()}
+    placed[anchor_role] = anchor
+    for role, layer in others:
+        placed[role] = area.admit(role, layer, [LONLAT, anchor.crs, *known])
+    return placed, area.ground
+
+
+def _place_anchor(role: str, anchor: Layer, others: list[Layer], known: list[CRS]) -> Layer:
+    witnesses = [layer for layer in others if layer.crs is not None]
+    for crs in (LONLAT, *known):
+        if misfit(anchor, crs) or (crs.is_geographic and not looks_like_degrees(spots(anchor.shapes))):
+            continue
+        area = _Area(role, replace(anchor, crs=crs))
+        if any(area.holds(layer.shapes, layer.crs) for layer in witnesses):
+            return _assumed(anchor, crs, crs_option(role), ", where it meets the other layers")
+        if crs.is_geographic and (not witnesses or any(area.holds_swapped(layer) for layer in witnesses)):
+            return _assumed(anchor, crs, crs_option(role), "")
+    if looks_like_degrees(spots(anchor.shapes)[:, ::-1]) and not in_degree_range(spots(anchor.shapes)):
+        return alone(anchor, crs_option(role))
+    why = "meet the other layers neither as longitude and latitude nor in their CRS"
+    raise _no_crs(anchor, crs_option(role), why if witnesses else "are not those of a city in degrees")
+
+
+class _Area:
+    """Where the streets are, or without streets the sensors."""
+
+    def __init__(self, role: str, anchor: Layer) -> None:
+        self._role, self._anchor = role, anchor
+        self.ground = ground_for(anchor.shapes, anchor.crs)
+        self._xy = self.ground.positions(spots(anchor.shapes), anchor.crs)
+        self._box = shapely.box(*np.nanmin(self._xy, axis=0), *np.nanmax(self._xy, axis=0))
+
+    def refuse_sprawl(self) -> None:
+        """Raise where the layer is no single place."""
+        if np.isnan(self._xy[:, 0]).mean() > 0.5:
+            raise InputError(
+                f"Most of {self._anchor.label} lies beyond the limit of {limits.MAX_RADIUS_M / 1000:,.0f} km "
+                "from its centre.",
+                f"Cut it down to one place, or give its true CRS with {crs_option(self._role)}.",
+            )
+
+    def holds(self, shapes: Shapes, crs: CRS) -> bool:
+        """Whether a fair share of the shapes, taken to be in this CRS, lies here."""
+        sample = self.ground.shapes(shapes[:: len(shapes) // _SAMPLE + 1], crs)
+        reach_m = _ON_STREETS_M if self._role == "streets" else _NEAR_SENSORS_M
+        near = sample[shapely.dwithin(sample, self._box, reach_m)]
+        if len(near) and self._role == "streets":
+            streets = shapely.STRtree(self.ground.shapes(self._anchor.shapes, self._anchor.crs))
+            near = streets.query_nearest(near, max_distance=reach_m, all_matches=False)[0]
+        return len(near) >= max(_ON_SHARE * (~shapely.is_missing(shapes)).mean() * len(sample), 1)
+
+    def holds_swapped(self, layer: Layer, crs: CRS | None = None) -> bool:
+        """Whether the layer would lie here with its two coordinates exchanged, or with this area's."""
+        crs = crs or layer.crs
+        sample = layer.shapes[:: len(layer) // _SAMPLE + 1]
+        if self.holds(shapely.transform(sample, np.fliplr), crs):
+            return True
+        lonlat = moved(spots(sample), crs, LONLAT)
+        return self._anchor.crs.is_geographic and self.holds(shapely.points(lonlat[:, ::-1]), LONLAT)
+
+    def admit(self, role: str, layer: Layer, guesses: list[CRS]) -> Layer:
+        """The layer with a CRS that puts it here, or a refusal that says why it is not here."""
+        option, here = crs_option(role), f"the {self._role}"
+        if layer.crs is not None and self._is_near(layer):
+            return layer
+        for crs in guesses if layer.crs is None else ():
+            if self.holds(layer.shapes, crs):
+                return _assumed(layer, crs, option, f", where it lies on {here}")
+        for crs in guesses if layer.crs is None else [layer.crs]:
+            if self.holds_swapped(layer, crs):
+                axes = "Latitude and longitude" if crs.is_geographic else "Easting and northing"
+                raise InputError(
+                    f"{axes} are swapped in {layer.label}, or else in {self._anchor.label}: the two meet only "
+                    f"with {example(spots(layer.shapes))} read the other way round.",
+                    _SWAP_HINT,
+                )
+        if layer.crs is None:
+            raise _no_crs(layer, option, f"lie on {here} neither as longitude and latitude nor in their CRS")
+        lon, lat = moved(middle(spots(layer.shapes)), layer.crs, LONLAT)[0]
+        here_lon, here_lat = moved(self.ground.centre, self.ground.crs, LONLAT)[0]
+        raise InputError(
+            f"{layer.label} is nowhere near {here}: in {name_of(layer.crs)} it lies at longitude {lon:.3f}, "
+            f"latitude {lat:.3f}, and {self._anchor.label} at {here_lon:.3f}, {here_lat:.3f}.",
+            "Check that both are of one place, and the signs of the coordinates. If a CRS label is wrong, give "
+            "the true one with --streets-crs or --sensors-crs, or mend the file with `relaygis convert --crs`.",
+        )
+
+    def _is_near(self, layer: Layer) -> bool:
+        sample = layer.shapes[:: len(layer) // _SAMPLE + 1]
+        return any(
+            shapely.dwithin(self.ground.shapes(shapes, layer.crs), self._box, _ELSEWHERE_M[self._role]).any()
+            for shapes in (sample, layer.shapes)
+        )
+
+
+_SWAP_HINT = "East comes first: write LON,LAT, or name a table's columns with --coordinate-fields EAST,NORTH."
+
+
+def _assumed(layer: Layer, crs: CRS, option: str, evidence: str) -> Layer:
+    taken = "longitude and latitude" if crs == LONLAT else name_of(crs)
+    layer.warn(f"it names no CRS, and was taken as {taken}{evidence}. To be sure, give {option}.")
+    return replace(layer, crs=crs)
+
+
+def _refusal(layer: Layer, reason: str, option: str) -> InputError:
+    hint = _SWAP_HINT if "swapped" in reason else f"Give its true CRS with {option}."
+    return InputError(f"{layer.label} {reason}.", hint)
+
+
+def _no_crs(layer: Layer, option: str, why: str) -> InputError:
+    return InputError(
+        f"{layer.label} names no CRS, and its coordinates, such as {example(spots(layer.shapes))}, {why}.",
+        f"Give its CRS with {option if option == '--crs' else f'--crs or {option}'}, as in --crs EPSG:2249.",
+    )

@@ -1,0 +1,148 @@
+"""Reading one layer, from a file of any format or from a GeoDataFrame."""
+
+import os
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from relaygis.errors import InputError
+from relaygis.inputs import limits
+from relaygis.inputs.datasets import Dataset, open_dataset
+from relaygis.inputs.fields import field_named, has_tags, unique_names
+from relaygis.inputs.filtering import keep_where
+from relaygis.inputs.labels import parse_crs, usable
+from relaygis.inputs.layer import Entry, Hints, Kind, Layer, NotALayerError, listed
+from relaygis.inputs.placing import alone, labelled
+
+# What each option takes from an earlier plan, and from a whole OpenStreetMap extract.
+_PLAN_LAYERS = {"existing": "relays", "base": "bases"}
+_OSM_TAGS = {"streets": "highway", "buildings": "building"}
+
+
+def read_layer(
+    source: Any,
+    kind: Kind | None = None,
+    *,
+    crs: Any = None,
+    where: str | None = None,
+    coordinate_fields: str | None = None,
+    encoding: str | None = None,
+) -> gpd.GeoDataFrame:
+    """Read one layer as it stands, in its own CRS, with every row and field.
+
+    Args:
+        source: A GeoDataFrame, a path, `PATH:LAYER`, or `-` for standard input.
+        kind: "points", "lines" or "polygons", to choose among layers and to refuse the wrong kind.
+        crs: The layer's CRS, whatever the file says.
+        where: An SQL condition that rows must meet.
+        coordinate_fields: A table's coordinate columns as "EAST,NORTH", or its WKT column.
+        encoding: The code page of a file that is not Unicode.
+
+    Returns:
+        The layer. `attrs["notes"]` holds any warnings, and `attrs["files"]` the files that were read.
+
+    """
+    layer, files = read(source, kind, Hints(coordinate_fields=coordinate_fields, encoding=encoding))
+    layer = keep_where(layer, where, "the filter")
+    certain = None if crs is None else parse_crs(crs, "--crs")
+    layer = alone(labelled(layer, certain=certain, fallback=None, option="--crs"), "--crs")
+    notes: list[str] = []
+    _, *names = unique_names(["geometry", *layer.fields.columns], notes)
+    fields = layer.fields.set_axis(names, axis="columns").reset_index(drop=True)
+    frame = gpd.GeoDataFrame(fields, geometry=gpd.array.from_shapely(layer.shapes), crs=layer.crs)
+    frame.attrs = {"notes": (*layer.notes, *notes), "files": files}
+    return frame
+
+
+def read(source: Any, kind: Kind | None, hints: Hints, role: str = "") -> tuple[Layer, tuple[str, ...]]:
+    """A layer of this kind, and the files that it came from. `role` is the option that asks for it."""
+    if not isinstance(source, str | os.PathLike):
+        layer, files = from_frame(source, f"the {role or 'given'} layer"), ()
+    else:
+        with open_dataset(source, hints) as dataset:
+            layer, files = _choose(dataset, kind, role).layer, dataset.files
+        if {"multipolygons", "other_relations"} <= {entry.name for entry in dataset.entries}:
+            layer = _from_extract(layer, role)
+    if kind and (kinds := layer.kinds()) and kind not in kinds:
+        raise InputError(
+            f"{layer.label} holds {' and '.join(kinds)}, but {f'--{role} needs' if role else 'it should hold'} {kind}.",
+            f"Give a layer of {kind}.",
+        )
+    return layer, files
+
+
+def from_frame(frame: Any, label: str) -> Layer:
+    """A layer from a GeoDataFrame or a GeoSeries, which is left untouched."""
+    if isinstance(frame, gpd.GeoSeries):
+        frame = gpd.GeoDataFrame(geometry=frame.rename("geometry"))
+    if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name not in frame.columns:
+        raise InputError(
+            f"{label.capitalize()} cannot be a {type(frame).__name__} without geometry.",
+            "Give a path or a GeoDataFrame.",
+        )
+    limits.refuse_above(limits.MAX_FEATURES, len(frame), label, "features")
+    fields = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
+    if all(name is not None and name not in fields for name in fields.index.names):
+        fields = fields.reset_index()
+    notes: list[str] = []
+    fields = fields.set_axis(unique_names(fields.columns, notes), axis="columns")
+    for name in fields.columns[fields.dtypes == "geometry"]:
+        fields[name] = gpd.GeoSeries(fields[name]).to_wkt()
+    fields.index = pd.RangeIndex(1, len(fields) + 1)
+    shapes = np.array(frame.geometry.values, object)
+    return Layer(label, shapes, fields, usable(frame.crs), [f"{label}: {note}" for note in notes])
+
+
+def entry_named(dataset: Dataset, name: str) -> Entry:
+    """The layer that the user named, in any case."""
+    for same in (str, str.casefold):
+        for entry in dataset.entries:
+            if same(entry.name) == same(name):
+                return entry
+    names = listed((entry.name for entry in dataset.entries), 30)
+    raise InputError(f"{dataset.label} has no layer {name!r}.", f"Its layers are: {names}.")
+
+
+def _choose(dataset: Dataset, kind: Kind | None, role: str) -> Entry:
+    if dataset.wanted is not None:
+        return entry_named(dataset, dataset.wanted)
+    names = [entry.name for entry in dataset.entries]
+    if {"relays", "sensors", "links", "bases"} <= set(names) and _PLAN_LAYERS.get(role, role) in names:
+        return entry_named(dataset, _PLAN_LAYERS.get(role, role))
+    offered = [entry for entry in dataset.entries if not entry.on_request]
+    fitting = offered if len(offered) == 1 else [entry for entry in offered if _fits(entry, kind)]
+    if len(fitting) == 1:
+        return fitting[0]
+    if not fitting:
+        raise InputError(
+            f"{dataset.label} has no layer of {kind or 'shapes'}. Its layers are: {listed(names, 30) or 'none'}.",
+            "See `relaygis inspect` for what they hold. Name a table's columns with --coordinate-fields.",
+        )
+    raise InputError(
+        f"{dataset.label} has {len(fitting)} layers{f' of {kind}' if kind else ''}: "
+        f"{listed((entry.name for entry in fitting), 30)}.",
+        f'Choose one, as in {f"--{role} " if role else ""}"{dataset.label}:{fitting[0].name}".',
+    )
+
+
+def _fits(entry: Entry, kind: Kind | None) -> bool:
+    """A layer that cannot be read may be the one that is meant, so it counts."""
+    try:
+        kinds = [entry.kind] if entry.kind else entry.layer.kinds()
+    except NotALayerError:
+        return False
+    except InputError:
+        return True
+    return kind in kinds if kind else bool(kinds)
+
+
+def _from_extract(layer: Layer, role: str) -> Layer:
+    """An extract's lines are also rivers, fences and railways, and its areas also parks."""
+    if role not in _OSM_TAGS or not has_tags(layer) or (tag := field_named(layer, _OSM_TAGS[role])) is None:
+        return layer
+    tagged = (tag.notna() & ~tag.isin(["no", "proposed"])).to_numpy(bool)
+    layer = layer.take(tagged)
+    layer.warn(f"took the {tagged.sum():,} of {len(tagged):,} features that are tagged {_OSM_TAGS[role]}.")
+    return layer

@@ -1,0 +1,101 @@
+"""Excel workbooks: each sheet is a table."""
+
+import datetime
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from relaygis.errors import InputError
+from relaygis.inputs import grid, limits
+from relaygis.inputs.layer import Entry, Hints, Layer
+from relaygis.inputs.tables import table_layer
+
+_PADDED = re.compile(r"0{2,}")
+
+
+def sheets(path: Path, label: str, hints: Hints) -> list[Entry]:
+    """A workbook's sheets. Hidden ones are taken only by name."""
+    with _opened(path, label, cached=False) as book:
+        states = {sheet.title: sheet.sheet_state for sheet in book.worksheets}
+    return [
+        Entry(
+            name,
+            partial(_read_sheet, path, name, f"{label}:{name}" if len(states) > 1 else label, hints),
+            on_request=state != "visible",
+        )
+        for name, state in states.items()
+    ]
+
+
+@contextmanager
+def _opened(path: Path, label: str, *, cached: bool) -> Iterator[Any]:
+    import openpyxl  # slow to import, and most runs read no workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+            with closing(
+                openpyxl.load_workbook(file, read_only=True, data_only=cached, keep_links=False)
+            ) as book:
+                yield book
+    except (zipfile.BadZipFile, KeyError, ValueError, TypeError, SyntaxError, OSError, EOFError) as error:
+        raise InputError(f"{label} is a damaged workbook ({error}).", "Save it again.") from None
+
+
+def _read_sheet(path: Path, name: str, label: str, hints: Hints) -> Layer:
+    rows = _texts(path, name, label)
+    header = grid.find_header(rows[: grid.HEAD_ROWS], hints.coordinate_fields)
+    if header is None:
+        raise grid.no_header(label, rows[: grid.HEAD_ROWS])
+    # A sheet has no ragged rows: a cell always stands in its own column.
+    width = max(map(len, rows))
+    for row in (header.names, *rows):
+        row += [""] * (width - len(row))
+    return table_layer(label, grid.fill(label, header, rows, ""))
+
+
+def _texts(path: Path, name: str, label: str) -> list[grid.Row]:
+    """Every cell as text. A formula gives its saved result, or its own text where none was saved."""
+    rows: list[grid.Row] = []
+    formulas: dict[int, list[int]] = {}
+    width = 0
+    with _opened(path, label, cached=False) as book:
+        for at, cells in enumerate(_cells(book[name])):
+            rows.append(row := [_text(cell) for cell in cells])
+            while row and not row[-1]:
+                row.pop()
+            if columns := [column for column, cell in enumerate(cells) if cell.data_type == "f"]:
+                formulas[at] = columns
+            if row:
+                width = max(width, len(row))
+                limits.refuse_above(limits.MAX_CELLS, width * len(rows), label, "cells")
+            limits.refuse_above(limits.MAX_FEATURES, len(rows), label, "rows")
+    if formulas:
+        with _opened(path, label, cached=True) as book:
+            for at, cells in enumerate(_cells(book[name])):
+                for column in formulas.get(at, ()):
+                    if cells[column].value is not None or cells[column].data_type == "str":
+                        rows[at][column] = _text(cells[column])
+    while rows and not rows[-1]:
+        rows.pop()
+    return rows
+
+
+def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    sheet.reset_dimensions()  # many programs record a wrong size, which would cut rows off
+    return sheet.iter_rows()
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        value = int(value)
+    if type(value) is int and _PADDED.fullmatch(cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return "" if value is None else str(value)
