@@ -6,21 +6,26 @@ import numpy as np
 import shapely
 
 from relaygis.errors import BudgetError, InputError, NoPlanError, RelayGISError
-from relaygis.model import TIE_M, XY, Bound, Curve, Ints, Monitor, Placement, Points, Problem, Scope, Shapes
+from relaygis.model import TIE_M, Bound, Curve, Ints, Monitor, Placement, Points, Problem, Scope, Shapes
 from relaygis.options import Settings
 from relaygis.solvers.comb import pins
 from relaygis.solvers.comb.budget import shortest_range_m, smallest_range_m, smallest_ranges_m
 from relaygis.solvers.comb.layout import Layout, lay_out
-from relaygis.streets.comb import Comb, Roll, Town, find_comb, only_comb, place_base, place_sensors
+from relaygis.streets.comb import Comb, Places, Roll, Town, find_comb, only_comb, place_base, place_sensors
 
 CURVE_POINTS = 2_000
 """A curve over more budgets than this is worked out for this many of them."""
 
+_SCOPE = "On a comb, relays link along one street, and the network changes street only at the handle."
+
 
 @dataclass(frozen=True, eq=False)
-class _Work:
+class Work:
+    """A comb with its nodes placed on it, and laid out for the sweep."""
+
     settings: Settings
     comb: Comb
+    base: Places
     roll: Roll
     layout: Layout
     notes: list[str]
@@ -28,14 +33,14 @@ class _Work:
 
 def solve(problem: Problem, settings: Settings, monitor: Monitor) -> Placement:
     """The fewest relays for the sensor range, or the smallest range for the budget."""
-    work = _prepare(problem, settings, monitor)
+    work = prepare(problem, settings, monitor)
     monitor.report("Placing relays on the comb")
     return _placement(work)
 
 
 def curve(problem: Problem, settings: Settings, monitor: Monitor) -> Curve:
     """Each relay count that shortens the sensor range, with the smallest range that it allows."""
-    work = _prepare(problem, settings, monitor)
+    work = prepare(problem, settings, monitor)
     layout, longest_m, notes = work.layout, settings.longest_sensor_range_m, work.notes
     fewest, most = layout.count(longest_m), layout.count(shortest_range_m(layout, longest_m))
     if settings.max_relays is not None:
@@ -112,7 +117,8 @@ def _unsupported(problem: Problem, settings: Settings) -> list[str]:
     return [option for option, is_given in given.items() if is_given]
 
 
-def _prepare(problem: Problem, settings: Settings, monitor: Monitor) -> _Work:
+def prepare(problem: Problem, settings: Settings, monitor: Monitor) -> Work:
+    """Do all that does not depend on the goal."""
     if unsupported := _unsupported(problem, settings):
         raise InputError(
             f"The comb model cannot plan with {' or '.join(unsupported)}.", "Use --model streets, which can."
@@ -121,17 +127,18 @@ def _prepare(problem: Problem, settings: Settings, monitor: Monitor) -> _Work:
         raise InputError("The base is missing.", "Give --base.")
     monitor.report("Finding the comb")
     town = Town(problem, settings)
-    return _lay_out(town, *find_comb(town))
+    comb, notes = find_comb(town)
+    return _lay_out(town, comb, [_SCOPE, *notes])
 
 
-def _lay_out(town: Town, comb: Comb, notes: list[str]) -> _Work:
+def _lay_out(town: Town, comb: Comb, notes: list[str]) -> Work:
     base, roll = place_base(town, comb), place_sensors(town, comb)
     if not len(roll.served):
         raise NoPlanError(
             f"No sensor is on the comb of {comb.handle.name or 'this handle'}, or near enough to it.",
             "Choose another --handle, raise the sensor range or --max-snap, or use --model streets.",
         )
-    return _Work(town.settings, comb, roll, lay_out(comb, roll.places, base, town.reach_m), notes)
+    return Work(town.settings, comb, base, roll, lay_out(comb, roll.places, base, town.reach_m), notes)
 
 
 def _refuse_small_budget(budget: int, fewest: int) -> None:
@@ -139,7 +146,7 @@ def _refuse_small_budget(budget: int, fewest: int) -> None:
         raise BudgetError(budget, fewest, at_least=fewest, scope=Scope.THIS_COMB)
 
 
-def _placement(work: _Work) -> Placement:
+def _placement(work: Work) -> Placement:
     layout, budget, range_m = work.layout, work.settings.max_relays, work.settings.longest_sensor_range_m
     pinned: Ints = np.empty(0, int)
     if budget is None:
@@ -163,7 +170,7 @@ def _placement(work: _Work) -> Placement:
     )
 
 
-def _pins(work: _Work, range_m: float) -> Ints:
+def _pins(work: Work, range_m: float) -> Ints:
     """The places of the sensors that pin the range. Adds a note where more relays would not help."""
     if range_m <= TIE_M:
         return np.empty(0, int)

@@ -10,9 +10,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from relaygis.model import TIE_M, XY, Bools, Floats, Ints
+from relaygis.streets.compiled import kernel
 
 SLACK_M = 0.3 * TIE_M
 """Ties hold despite rounding. A link collects this at most three times, which keeps it within TIE_M."""
@@ -60,7 +60,7 @@ class Demands(NamedTuple):
     first: Ints
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def stretch_end(
     at_m: Floats,
     xy: XY,
@@ -84,7 +84,7 @@ def stretch_end(
         segment += way
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sweep(
     axis: Axis,
     demands: Demands,

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from relaygis.model import NONE, XY, Bools, Ints
+from relaygis.model import NONE, XY, Bools, Floats, Ints
 from relaygis.streets.comb.graph import Graph, spans
 
 STRAIGHT_DEG = 35.0
@@ -28,15 +28,19 @@ def headings(graph: Graph) -> XY:
     return step / np.maximum(np.hypot(*step.T), 1e-12)[:, None]
 
 
-def link_corridors(graph: Graph, name: Ints) -> Ints:
+def turns_deg(heading: XY, a: Ints | int, b: Ints | int) -> Floats:
+    """The turn between two darts that leave one node, coming in by one and going out by the other."""
+    return np.degrees(np.arccos(np.clip(-(heading[a] * heading[b]).sum(axis=-1), -1, 1)))
+
+
+def link_corridors(graph: Graph, heading: XY, name: Ints) -> Ints:
     """The dart that follows each dart along its corridor, or NONE. `name` is NONE on an unnamed edge."""
     darts = np.argsort(graph.tail, kind="stable")
     after = np.arange(1, len(darts) + 1)
     second, first = spans(after, np.cumsum(graph.degree)[graph.tail[darts]] - after)
     a, b = darts[first], darts[second]
 
-    heading = headings(graph)
-    turn_deg = np.degrees(np.arccos(np.clip(-(heading[a] * heading[b]).sum(axis=1), -1, 1)))
+    turn_deg = turns_deg(heading, a, b)
     same_name = (name[a // 2] == name[b // 2]) & (name[a // 2] != NONE)
     same_street = same_name | (graph.source[a // 2] == graph.source[b // 2])
     only_way = graph.degree[graph.tail[a]] == 2

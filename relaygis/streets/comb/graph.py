@@ -1,6 +1,6 @@
 """Centerlines as a graph: cut wherever they cross, touch or nearly touch.
 
-A dart is an edge with a direction: dart `2 * e` runs along edge `e` as it was drawn, and `dart ^ 1` runs back.
+A dart is an edge with a direction: `2 * e` runs along edge `e` as it was drawn, and `dart ^ 1` runs back.
 """
 
 from dataclasses import dataclass

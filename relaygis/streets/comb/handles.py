@@ -174,9 +174,8 @@ def _ways(town: Town, named: Bools) -> nx.DiGraph:
     near = np.unique(graph.index.query(graph.lines[named], predicate="dwithin", distance=_BREAK_M / 2)[1])
     cost = graph.length_m * np.where(named, 1.0, _OTHER_NAME_COST)
     ways = nx.DiGraph()
-    for edge in near[
-        np.argsort(-cost[near], kind="stable")
-    ].tolist():  # of parallel edges, the cheapest stays
+    # Of the edges between two nodes, the cheapest comes last and stays.
+    for edge in near[np.argsort(-cost[near], kind="stable")].tolist():
         for dart in (2 * edge, 2 * edge + 1):
             a, b = graph.tail[[dart, dart ^ 1]].tolist()
             ways.add_edge(a, b, dart=dart, length_m=graph.length_m[edge], cost=cost[edge])

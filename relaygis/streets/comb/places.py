@@ -50,7 +50,7 @@ class Places:
 
 @dataclass(frozen=True, eq=False)
 class Roll:
-    """Each sensor's status and reason, and the places of those that the comb serves: `problem` rows `served`."""
+    """Each sensor's status and reason, and the rows and places of those that the comb serves."""
 
     status: Texts
     reason: Texts
@@ -142,9 +142,14 @@ def _locate(town: Town, comb: Comb, xy: XY, eyes: XY, street: Ints, at_m: Floats
         at_m[rows] = along_m = track.grounded(at_m[rows])
         offset_m[rows] = _length(xy.take(rows, axis=0) - track.point(along_m))
         low_m[rows], high_m[rows] = own.in_sight_m(along_m, town.reach_m)
-        # A track's own points are known to see each other. From anywhere else, sight has to be tested.
-        for end_m in (low_m, high_m):
-            end_m[peering] = town.seen_up_to(eyes[peering], track, at_m[peering], end_m[peering])
+        # A track's points are known to see each other up to a bend. Any other sight has to be tested.
+        for end_m, way in ((low_m, -1), (high_m, 1)):
+            end_m[peering] = at_m[peering]
+            wanted_m = np.clip(along_m + way * town.reach_m, 0, track.length_m)
+            short = (end_m[rows] != wanted_m) | aside[rows]
+            tested = rows[short]
+            seen_m = town.seen_up_to(eyes[tested], track, end_m[tested], wanted_m[short])
+            end_m[tested] = np.where(np.isnan(seen_m) & ~aside[tested], end_m[tested], seen_m)
     return Places(xy, street, at_m, offset_m, low_m, high_m, junction)
 
 

@@ -71,11 +71,11 @@ class Comb:
         return CombStreets(np.array(shapes, object), np.array(names, object))
 
 
-def measure(town: Town, outline: Outline, name: str | None = None) -> Comb:
-    """Turn the edges of a comb into its streets. The handle is called `name`, or what most of it is called."""
+def measure(town: Town, outline: Outline) -> Comb:
+    """Turn the edges of a comb into its streets."""
     junctions_m = np.unique([branch.junction_m for branch in outline.branches])
     handle = CombStreet(
-        name=name or _name(town, edges_of(outline.handle)),
+        name=_name(town, edges_of(outline.handle)),
         track=outline.track,
         bends_m=find_bends(outline.track, junctions_m, reach_m=town.reach_m, room_m=town.room_m),
         beside=town.graph.lines[outline.beside],

@@ -6,9 +6,12 @@ import numpy as np
 import shapely
 
 from relaygis.model import NONE, Bools, Ints
-from relaygis.streets.comb.corridors import edges_of
+from relaygis.streets.comb.corridors import edges_of, turns_deg
 from relaygis.streets.comb.town import Town
 from relaygis.streets.comb.track import Track
+
+_RENAMED_DEG = 15.0
+"""A tooth goes on under another name only where it turns less than this."""
 
 _PARALLEL = 0.85
 """An edge runs beside a street if it advances along the street by this share of its own length."""
@@ -72,13 +75,15 @@ def outline(town: Town, handle: list[int], free: Bools) -> Outline:
 
 
 def _walk(town: Town, dart: int, free: Bools, on_handle: Bools) -> list[int]:
-    """Follow a corridor until it ends, or comes back to the handle or to another tooth."""
+    """Follow a corridor until it ends, turns into another street, or comes back to the comb."""
     darts = [dart]
-    while True:
-        dart = int(town.onward[dart])
-        if dart in (NONE, darts[0]) or not free[dart // 2] or on_handle[town.graph.tail[dart]]:
-            return darts
-        darts.append(dart)
+    while (ahead := int(town.onward[dart])) not in (NONE, darts[0]):
+        renamed = town.name[ahead // 2] != town.name[dart // 2]
+        turns_off = renamed and turns_deg(town.heading, dart ^ 1, ahead) > _RENAMED_DEG
+        if turns_off or not free[ahead // 2] or on_handle[town.graph.tail[ahead]]:
+            break
+        darts.append(dart := ahead)
+    return darts
 
 
 def _shared_junction(branches: list[Branch], junction_m: float, within_m: float) -> float:

@@ -9,7 +9,7 @@ from relaygis.errors import InputError
 from relaygis.model import XY, Floats, Ints, Problem
 from relaygis.options import Settings
 from relaygis.streets.comb.bulk import bulk_snap
-from relaygis.streets.comb.corridors import link_corridors
+from relaygis.streets.comb.corridors import headings, link_corridors
 from relaygis.streets.comb.graph import Graph, build_graph
 from relaygis.streets.comb.names import name_codes
 from relaygis.streets.comb.track import Track
@@ -48,9 +48,14 @@ class Town:
         return name_codes(self.streets.names)[self.graph.source]
 
     @cached_property
+    def heading(self) -> XY:
+        """The unit vector along which each dart sets out."""
+        return headings(self.graph)
+
+    @cached_property
     def onward(self) -> Ints:
         """The dart that follows each dart along its corridor, or NONE."""
-        return link_corridors(self.graph, self.name)
+        return link_corridors(self.graph, self.heading, self.name)
 
     @cached_property
     def placed(self) -> Ints:
