@@ -16,3 +16,9 @@ def compiled(function: F) -> F:
 def kernel(function: F) -> F:
     """Compile a function that makes no array. It counts no references, so tuples of arrays pass cheaply."""
     return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def inner(function: F) -> F:
+    """Compile a kernel that only other kernels call. With no entry from Python it compiles far sooner."""
+    lean: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(error_model="numpy", **lean)(function))
