@@ -1,0 +1,218 @@
+"""What the algorithms share: parameters from the option table, and one run of the engine."""
+
+from __future__ import annotations
+
+import html
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from .. import package, profile
+from ..engine.child import Listener
+from ..engine.options import LAYER_KINDS, Option
+from ..errors import CancelledError, PluginError
+from ..project.files import free_path, open_files
+from ..translation import tr
+from .parameters import argument_for, in_labels, is_for_engine, parameter_for
+from .sources import write_source
+
+Values = dict[str, Any]
+
+
+class FeedbackListener(Listener):
+    """Passes what a child process says on to Processing."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self.feedback = feedback
+
+    def progress(self, text: str, fraction: float | None = None) -> None:
+        self.feedback.setProgressText(text)
+        if fraction is not None:
+            self.feedback.setProgress(100 * fraction)
+
+    def warning(self, text: str) -> None:
+        self.feedback.pushWarning(text)
+
+    def detail(self, text: str) -> None:
+        self.feedback.pushConsoleInfo(text)
+
+    def cancelled(self) -> bool:
+        return self.feedback.isCanceled()
+
+
+@dataclass
+class Run(FeedbackListener):
+    """One run of an algorithm. The engine's words reach the user in the user's own terms."""
+
+    options: list[Option]
+    values: Values
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+    scratch: Path
+    aside: str = ""
+
+    def in_users_terms(self, text: str) -> str:
+        """`text` with labels for flags, and layer names for the files that stand in for them."""
+        for path in self.scratch.glob("*/*"):
+            text = text.replace(str(path), path.name).replace(path.name, f"“{path.stem}”")
+        return in_labels(text, self.options)
+
+    def progress(self, text: str, fraction: float | None = None) -> None:
+        super().progress(f"{self.in_users_terms(text)} {self.aside}".strip(), fraction)
+
+    def warning(self, text: str) -> None:
+        super().warning(self.in_users_terms(text))
+
+
+@contextmanager
+def reported() -> Iterator[None]:
+    """Turn the plugin's errors into the kind that Processing shows without a traceback."""
+    try:
+        yield
+    except CancelledError:
+        raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+    except PluginError as error:
+        raise QgsProcessingException(str(error)) from None
+
+
+class VerbAlgorithm(QgsProcessingAlgorithm):
+    """An algorithm that runs one verb. A subclass declares its files and figures, and fills in `execute`."""
+
+    verb = ""
+    compiles = False
+    """Whether the verb's first run has kernels to compile."""
+
+    def __init__(self, options: list[Option]) -> None:
+        super().__init__()
+        self.options = options
+        self._open_files: set[Path] = set()
+
+    def about(self) -> str:
+        """What the algorithm does, in a few sentences."""
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> Values:
+        """Do the work, and return the outputs."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.verb
+
+    def icon(self) -> QIcon:
+        return QIcon(str(package.ICON))
+
+    def createInstance(self) -> VerbAlgorithm:
+        return type(self)(self.options)
+
+    def shortHelpString(self) -> str:
+        # QGIS's own dialog shows each parameter's help as a tooltip, and qgis_process lists it.
+        return html.escape(self.about(), quote=False)
+
+    def add_options(self) -> None:
+        """Add a parameter for each option of the verb."""
+        for option in self.options:
+            self.addParameter(parameter_for(option))
+
+    def add_figures(self, numbers: dict[str, str], truths: dict[str, str] | None = None) -> None:
+        """Declare outputs, as name and label. Each is filled from the engine's key of that name."""
+        for name, label in numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+        for name, label in (truths or {}).items():
+            self.addOutput(QgsProcessingOutputBoolean(name, label))
+        self.addOutput(QgsProcessingOutputString("RESULT", tr("The engine's whole answer, as JSON")))
+
+    def figures(self, answer: Values) -> Values:
+        """The values of the outputs that `add_figures` declared."""
+        kinds = QgsProcessingOutputNumber, QgsProcessingOutputBoolean
+        names = [output.name() for output in self.outputDefinitions() if isinstance(output, kinds)]
+        return {**{name: answer.get(name.lower()) for name in names}, "RESULT": json.dumps(answer)}
+
+    def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
+        left = {option.key for option in self.options if is_for_engine(option, parameters.get(option.key))}
+        rest = {key: value for key, value in parameters.items() if key not in left}
+        return super().checkParameterValues(rest, context)
+
+    def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
+        self._open_files = open_files(context.project())  # the project belongs to this, the main thread
+        return True
+
+    def processAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> Values:
+        with tempfile.TemporaryDirectory(prefix="relaygis-") as scratch, reported():
+            run = Run(self.options, parameters, context, feedback or QgsProcessingFeedback(), Path(scratch))
+            try:
+                return self.execute(run)
+            except PluginError as error:
+                raise PluginError(run.in_users_terms(str(error))) from None
+
+    def target(self, run: Run, ending: str = "") -> Path:
+        """Where to write. A file that is open in the project is left alone: the new one goes beside it."""
+        path = Path(self.parameterAsFileOutput(run.values, "OUTPUT", run.context)).absolute()
+        if ending and path.suffix.lower() != ending:
+            raise PluginError(
+                tr("{} is not a GeoPackage. Give a name that ends in {}.").format(path.name, ending)
+            )
+        if path.exists() and path.resolve() in self._open_files | self._input_files(run):
+            beside = free_path(path)
+            run.feedback.pushWarning(tr("{} is in use, so this goes to {}.").format(path.name, beside.name))
+            return beside
+        return path
+
+    def _input_files(self, run: Run) -> set[Path]:
+        # The engine sees only copies of the layers, so it cannot guard the originals itself.
+        given = [run.values.get(option.key) for option in self.options if option.kind in LAYER_KINDS]
+        return {Path(os.path.realpath(text.split("|")[0])) for text in given if isinstance(text, str)}
+
+    def call(
+        self, run: Run, *words: str | Path, output: Path | None = None, may_fault: bool = False
+    ) -> Values:
+        """Run the verb with `words` and the user's options, and return its answer."""
+        engine = profile.engine()
+        engine.check(run)
+        arguments = [self.verb, *map(str, words), *self._arguments(run)]
+        if output:
+            arguments += [f"--output={output}", "--overwrite"]
+        run.feedback.pushCommandInfo(" ".join([str(engine.program), *arguments]))
+        if self.compiles and not profile.has_planned(engine):
+            run.aside = tr("(A first run also compiles the engine, for up to a minute.)")
+        run.progress(tr("Starting the engine"))
+        answer = engine.run(arguments, run, may_fault=may_fault)
+        for line in answer.get("summary", ()):
+            run.feedback.pushInfo(run.in_users_terms(line))
+        if self.compiles:
+            profile.note_planned(engine)
+        return answer
+
+    def source(self, run: Run, name: str) -> QgsProcessingFeatureSource | None:
+        """The layer that the parameter `name` holds, if it holds one."""
+        if str(run.values.get(name)) in ("", "None", "NULL"):
+            return None
+        source = self.parameterAsSource(run.values, name, run.context)
+        if source is None:
+            raise PluginError(self.invalidSourceError(run.values, name))
+        return source
+
+    def _arguments(self, run: Run) -> Iterator[str]:
+        for option in self.options:
+            if option.kind in LAYER_KINDS and not is_for_engine(option, run.values.get(option.key)):
+                if (source := self.source(run, option.key)) is not None:
+                    run.feedback.setProgressText(tr("Reading {}").format(source.sourceName()))
+                    yield f"{option.flag}={write_source(source, run.scratch / option.key, run.feedback)}"
+            elif argument := argument_for(option, self, run.values, run.context):
+                yield argument

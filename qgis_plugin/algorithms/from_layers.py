@@ -1,0 +1,111 @@
+"""The algorithms that start from layers: plan, comb and curve."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFileDestination
+
+from ..project.files import layer_uri
+from ..translation import tr
+from .base import Run, Values, VerbAlgorithm
+from .loading import load_comb_afterwards, load_plan_afterwards
+
+_MODEL_LAYERS = ("relays", "sensors", "links", "coverage")
+
+
+class PlanAlgorithm(VerbAlgorithm):
+    """relaygis:plan."""
+
+    verb = "plan"
+    compiles = True
+
+    def displayName(self) -> str:
+        return tr("Plan relays")
+
+    def about(self) -> str:
+        return tr(
+            "Places relays so that every sensor reaches a base. Give the relay range and one goal: a sensor "
+            "range, for the fewest relays, or a relay budget, for the shortest sensor range. The result is "
+            "one GeoPackage of styled layers. Sensors that no plan can serve are listed with the reason."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        self.add_options()
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Plan"), "GeoPackage (*.gpkg)"))
+        for name in _MODEL_LAYERS:
+            self.addOutput(
+                QgsProcessingOutputVectorLayer(f"{name.upper()}_LAYER", tr("Layer: {}").format(name))
+            )
+        numbers = {
+            "RELAYS": tr("Relays"),
+            "SERVED": tr("Served sensors"),
+            "UNSERVED": tr("Unserved sensors"),
+            "SENSOR_RANGE_M": tr("Longest sensor link (m)"),
+            "MIN_RELAYS": tr("Lower bound on the relays"),
+        }
+        self.add_figures(numbers, {"OPTIMAL": tr("Proven optimal")})
+
+    def execute(self, run: Run) -> Values:
+        path = self.target(run, ending=".gpkg")
+        answer = self.call(run, output=path)
+        load_plan_afterwards(run.context, path, answer["summary"])
+        layers = {f"{name.upper()}_LAYER": layer_uri(path, name) for name in _MODEL_LAYERS}
+        return {"OUTPUT": str(path), **layers, **self.figures(answer)}
+
+
+class CombAlgorithm(VerbAlgorithm):
+    """relaygis:comb."""
+
+    verb = "comb"
+
+    def displayName(self) -> str:
+        return tr("Extract a comb")
+
+    def about(self) -> str:
+        return tr(
+            "Finds a main street (the handle) and its side streets (the teeth), which the comb model plans "
+            "exactly. It can also split the whole network into combs, to show which one to pick."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        self.add_options()
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Comb"), "GeoPackage (*.gpkg)"))
+        self.add_figures({})
+
+    def execute(self, run: Run) -> Values:
+        path = self.target(run, ending=".gpkg")
+        answer = self.call(run, output=path)
+        load_comb_afterwards(run.context, path)
+        return {"OUTPUT": str(path), **self.figures(answer)}
+
+
+class CurveAlgorithm(VerbAlgorithm):
+    """relaygis:curve."""
+
+    verb = "curve"
+    compiles = True
+
+    def displayName(self) -> str:
+        return tr("Draw the trade-off curve")
+
+    def about(self) -> str:
+        return tr(
+            "Works out how the sensor range falls as relays are added, as a table or a plot. Past the knee, "
+            "more relays buy little."
+        )
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        self.add_options()
+        kinds = "CSV (*.csv);;PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Curve"), kinds))
+        self.add_figures(
+            {
+                "KNEE_RELAYS": tr("Relays at the knee"),
+                "KNEE_SENSOR_RANGE_M": tr("Sensor range at the knee (m)"),
+            }
+        )
+
+    def execute(self, run: Run) -> Values:
+        path = self.target(run)
+        answer = self.call(run, output=path)
+        knee = {f"KNEE_{name.upper()}": answer["knee"][name] for name in ("relays", "sensor_range_m")}
+        return {"OUTPUT": str(path), **self.figures(answer), **knee}

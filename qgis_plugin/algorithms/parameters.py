@@ -1,0 +1,107 @@
+"""From the engine's options to Processing parameters, and from their values back to the command line."""
+
+from __future__ import annotations
+
+import html
+import re
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from .. import compat
+from ..engine.options import LAYER_KINDS, NUMBER_KINDS, Option
+from ..translation import tr
+
+_LON_LAT = re.compile(r"\s*[-+]?[\d.]+\s*,\s*[-+]?[\d.]+\s*")
+_FLAG = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z0-9]+)*")
+
+
+def label(option: Option) -> str:
+    """The option's label, with its unit."""
+    return f"{tr(option.label)} ({option.unit})" if option.unit else tr(option.label)
+
+
+def in_labels(text: str, options: list[Option]) -> str:
+    """The engine's `text` with each of its flags turned into the label that the user sees."""
+    labels = {option.flag: f"“{tr(option.label)}”" for option in options}
+    return _FLAG.sub(lambda flag: labels.get(flag[0], flag[0]), text)
+
+
+def parameter_for(option: Option) -> QgsProcessingParameterDefinition:
+    """The parameter for one option. All are optional here: the engine knows which it needs together."""
+    parameter = _bare_parameter(option)
+    parameter.setHelp(html.escape(tr(option.help), quote=False))
+    if option.advanced:
+        parameter.setFlags(parameter.flags() | compat.ADVANCED)
+    return parameter
+
+
+def _bare_parameter(option: Option) -> QgsProcessingParameterDefinition:
+    names = option.key, label(option)
+    if option.kind in LAYER_KINDS:
+        return QgsProcessingParameterFeatureSource(*names, [compat.SOURCE_TYPES[option.kind]], optional=True)
+    if option.kind in NUMBER_KINDS:
+        kind = compat.INTEGER if option.kind == "integer" else compat.DOUBLE
+        limits = {"minValue": option.minimum, "maxValue": option.maximum}
+        limits = {name: limit for name, limit in limits.items() if limit is not None}
+        number = QgsProcessingParameterNumber(*names, kind, option.default, optional=True, **limits)
+        if option.kind == "length":
+            number.setMetadata({"widget_wrapper": {"decimals": 2}})
+        return number
+    if option.kind == "flag":
+        return QgsProcessingParameterBoolean(*names, defaultValue=False)
+    if option.kind == "choice":
+        return QgsProcessingParameterEnum(
+            *names,
+            list(option.choices),
+            defaultValue=option.default,
+            optional=option.default is None,
+            usesStaticStrings=True,
+        )
+    if option.kind == "crs":
+        return QgsProcessingParameterCrs(*names, optional=True)
+    if option.kind == "file":
+        return QgsProcessingParameterFile(*names, optional=True)
+    return QgsProcessingParameterString(*names, option.default, optional=True)
+
+
+def is_for_engine(option: Option, value: Any) -> bool:
+    """Whether `value` is text that the engine reads better than QGIS: "330ft", "Comb" or "24.9,60.2"."""
+    if not isinstance(value, str) or not value.strip():
+        return False
+    if option.kind in LAYER_KINDS:
+        return bool(_LON_LAT.fullmatch(value))
+    return option.kind in (*NUMBER_KINDS, "choice")
+
+
+def argument_for(
+    option: Option, algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
+) -> str | None:
+    """The word for the command line, or None for an option left at its default. Not for layers."""
+    value = values.get(option.key)
+    if is_for_engine(option, value):
+        return f"{option.flag}={str(value).strip()}"
+    if value is None or str(value) in ("", "NULL"):
+        return None
+    if option.kind == "flag":
+        return option.flag if algorithm.parameterAsBoolean(values, option.key, context) else None
+    if option.kind in NUMBER_KINDS:
+        value = algorithm.parameterAsDouble(values, option.key, context)
+    elif option.kind == "crs":
+        crs = algorithm.parameterAsCrs(values, option.key, context)
+        value = crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt() or value
+    else:
+        value = algorithm.parameterAsString(values, option.key, context)
+    # One word with "=", so that a value which starts with "-" is never taken for a flag.
+    return None if value in (option.default, "") else f"{option.flag}={value}"

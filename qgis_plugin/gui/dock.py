@@ -1,0 +1,123 @@
+"""The panel: its pages, and how it hangs in the QGIS window."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QTabWidget
+
+from .. import package
+from ..algorithms.provider import Provider
+from ..translation import tr
+from .jobs import JobBar
+from .planning import Planning
+from .results import ResultsPage
+from .setup import EnginePage, has_engine
+from .widgets import column
+
+_MENU = "relaygis"
+_WIDTH_IN_LETTERS = 48
+
+
+class Dock(QgsDockWidget):
+    """The relaygis panel."""
+
+    def __init__(self, iface: Any, provider: Provider) -> None:
+        super().__init__("relaygis", iface.mainWindow())
+        self.setObjectName("relaygis")
+        self._iface, self._provider = iface, provider
+        self._seen: set[str] = set()
+        self._offer_soon = QTimer(self, singleShot=True, interval=0, timeout=self._offer_layers)
+        self.planning: Any = None
+        self.results: Any = None
+        self.jobs = JobBar()
+        self.engine_page = EnginePage(self.jobs)
+        self.engine_page.changed.connect(self._add_pages)
+        self.engine_page.installed.connect(self._show_first_page)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.engine_page, tr("Engine"))
+        content = column(self.tabs, self.jobs)
+        content.layout().setContentsMargins(2, 2, 4, 2)
+        content.layout().setStretch(0, 1)
+        content.setMinimumWidth(_WIDTH_IN_LETTERS * self.fontMetrics().averageCharWidth())
+        self.setWidget(content)
+        self._add_pages()
+        if has_engine():
+            self._show_first_page()
+
+    def attach(self) -> None:
+        """Add the panel, its toolbar button and its menu entry."""
+        action = self.toggleViewAction()
+        action.setIcon(QIcon(str(package.ICON)))
+        action.setToolTip(tr("relaygis: plan the relays of a sensor network"))
+        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        self._iface.addToolBarIcon(action)
+        self._iface.addPluginToVectorMenu(_MENU, action)
+        for signal, slot in self._project_signals():
+            signal.connect(slot)
+
+    def detach(self) -> None:
+        """Undo `attach`, and end any job."""
+        self.jobs.stop()
+        for signal, slot in self._project_signals():
+            signal.disconnect(slot)
+        if self.planning:
+            self.planning.release_map()
+        self._iface.removePluginVectorMenu(_MENU, self.toggleViewAction())
+        self._iface.removeToolBarIcon(self.toggleViewAction())
+        self._iface.removeDockWidget(self)
+        self.setObjectName("")
+        self.deleteLater()
+
+    def _project_signals(self) -> list[tuple[Any, Any]]:
+        project = QgsProject.instance()
+        return [
+            (project.cleared, self.jobs.cancel),
+            (project.cleared, self._restore),
+            (project.readProject, self._restore),
+            (project.layersAdded, self._offer_later),
+        ]
+
+    def _add_pages(self) -> None:
+        """Add the pages that are made from the option table, as soon as there is one."""
+        if self.planning:
+            return
+        if not self._provider.table:
+            self._provider.refreshAlgorithms()
+        if table := self._provider.table:
+            self.planning = Planning(self._iface.mapCanvas(), table, self.jobs)
+            self.planning.setParent(self)
+            self.results = ResultsPage(self._iface, table, self.jobs)
+            self.planning.planned.connect(self._show_results)
+            self.tabs.insertTab(0, self.results, tr("Results"))
+            self.tabs.insertTab(0, self.planning.options_page, tr("Options"))
+            self.tabs.insertTab(0, self.planning.page, tr("Plan"))
+            self._restore()
+            self._seen.clear()
+            self._offer_later()
+
+    def _restore(self) -> None:
+        self._seen = set(QgsProject.instance().mapLayers())
+        if self.planning:
+            self.planning.restore()
+            self.results.restore()
+
+    def _offer_later(self) -> None:
+        self._offer_soon.start()  # by then the combo boxes have heard of the new layers
+
+    def _offer_layers(self) -> None:
+        layers = QgsProject.instance().mapLayers()
+        if self.planning:
+            self.planning.offer([layer for key, layer in layers.items() if key not in self._seen])
+        self._seen = set(layers)
+
+    def _show_first_page(self) -> None:
+        self.tabs.setCurrentIndex(0)
+
+    def _show_results(self) -> None:
+        self.results.show_newest()
+        self.tabs.setCurrentWidget(self.results)

@@ -1,0 +1,177 @@
+"""One input widget for each kind of option. A field's state is text, which the project file keeps."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeatureSourceDefinition, QgsProject
+from qgis.gui import QgsFileWidget, QgsMapLayerComboBox, QgsProjectionSelectionWidget
+from qgis.PyQt.QtCore import QLocale, pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWidget
+
+from .. import compat
+from ..engine.options import LAYER_KINDS, NUMBER_KINDS, Option
+from ..errors import PluginError
+from ..translation import tr
+from .widgets import narrow, tool_button
+
+_SELECTED = "|selected"
+
+
+class Field(QWidget):
+    """The widget of one option. The empty state is the engine's default."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, option: Option, *parts: QWidget) -> None:
+        super().__init__()
+        self.option = option
+        self.setToolTip(f"<p>{html.escape(tr(option.help))}</p>")
+        self.setFocusProxy(parts[0])
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        for part in parts:
+            layout.addWidget(part)
+
+    def state(self) -> str:
+        """What the field holds."""
+        raise NotImplementedError
+
+    def restore(self, state: str) -> None:
+        """Make the field hold `state`."""
+        raise NotImplementedError
+
+    def value(self) -> Any:
+        """The value for the algorithm's parameter, or None."""
+        return self.state() or None
+
+
+class TextField(Field):
+    """Text, or a number as it is typed: the engine reads it, so "330ft" works as on the command line."""
+
+    def __init__(self, option: Option) -> None:
+        default = f"{option.default:g}" if isinstance(option.default, float) else option.default
+        self.edit = QLineEdit(placeholderText="" if default is None else str(default))
+        super().__init__(option, self.edit)
+        self.edit.textChanged.connect(self.changed)
+
+    def state(self) -> str:
+        text = self.edit.text().strip()
+        return text.replace(QLocale().decimalPoint(), ".") if self.option.kind in NUMBER_KINDS else text
+
+    def restore(self, state: str) -> None:
+        self.edit.setText(state)
+
+
+class FlagField(Field):
+    """A check box."""
+
+    def __init__(self, option: Option) -> None:
+        self.box = QCheckBox()
+        super().__init__(option, self.box)
+        self.box.toggled.connect(self.changed)
+
+    def state(self) -> str:
+        return "true" if self.box.isChecked() else ""
+
+    def restore(self, state: str) -> None:
+        self.box.setChecked(bool(state))
+
+
+class ChoiceField(Field):
+    """One of a few words."""
+
+    def __init__(self, option: Option) -> None:
+        self.combo = narrow(QComboBox())
+        for choice in option.choices if option.default else ("", *option.choices):
+            self.combo.addItem(tr(choice), choice)
+        super().__init__(option, self.combo)
+        self.restore("")
+        self.combo.currentIndexChanged.connect(self.changed)
+
+    def state(self) -> str:
+        return self.combo.currentData()
+
+    def restore(self, state: str) -> None:
+        self.combo.setCurrentIndex(max(self.combo.findData(state or self.option.default), 0))
+
+
+class FileField(Field):
+    """A path. It can be typed too, as the name of a shipped radio profile is."""
+
+    def __init__(self, option: Option) -> None:
+        self.chooser = QgsFileWidget()
+        super().__init__(option, self.chooser)
+        self.chooser.fileChanged.connect(self.changed)
+
+    def state(self) -> str:
+        return self.chooser.lineEdit().value().strip()
+
+    def restore(self, state: str) -> None:
+        self.chooser.setFilePath(state)
+
+
+class CrsField(Field):
+    """A coordinate reference system."""
+
+    def __init__(self, option: Option) -> None:
+        self.chooser = QgsProjectionSelectionWidget()
+        self.chooser.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.chooser.setNotSetText(tr("Automatic"))
+        narrow(self.chooser.findChild(QComboBox))
+        super().__init__(option, self.chooser)
+        self.chooser.crsChanged.connect(self.changed)
+
+    def state(self) -> str:
+        return self.chooser.crs().authid() or self.chooser.crs().toWkt()
+
+    def restore(self, state: str) -> None:
+        self.chooser.setCrs(QgsCoordinateReferenceSystem(state))
+
+
+class LayerField(Field):
+    """A layer of the project, or only its selected features."""
+
+    def __init__(self, option: Option) -> None:
+        self.combo = narrow(QgsMapLayerComboBox())
+        self.combo.setFilters(compat.LAYER_FILTERS[option.kind])
+        self.combo.setAllowEmptyLayer(True)
+        self.combo.setCurrentIndex(0)
+        self.selected = tool_button("/mActionSelectRectangle.svg", tr("Use only the selected features"))
+        super().__init__(option, self.combo, self.selected)
+        self.combo.layerChanged.connect(self.changed)
+        self.selected.toggled.connect(self.changed)
+        # The combo box would move on to some other layer, and a plan would then silently use that.
+        self.combo.model().rowsAboutToBeRemoved.connect(self._forget)
+
+    def _forget(self, parent: object, first: int, last: int) -> None:
+        if first <= self.combo.currentIndex() <= last:
+            self.restore("")
+
+    def state(self) -> str:
+        layer = self.combo.currentLayer()
+        return "" if layer is None else layer.id() + (_SELECTED if self.selected.isChecked() else "")
+
+    def restore(self, state: str) -> None:
+        self.combo.setLayer(QgsProject.instance().mapLayer(state.removesuffix(_SELECTED)))
+        self.combo.setCurrentIndex(max(self.combo.currentIndex(), 0))  # the empty entry, not no entry
+        self.selected.setChecked(state.endswith(_SELECTED))
+
+    def value(self) -> Any:
+        layer = self.combo.currentLayer()
+        if layer is None or not self.selected.isChecked():
+            return layer
+        if not layer.selectedFeatureCount():
+            words = tr(
+                "Nothing is selected in “{}”. Select features, or release the button beside that layer."
+            )
+            raise PluginError(words.format(layer.name()))
+        return QgsProcessingFeatureSourceDefinition(layer.id(), selectedFeaturesOnly=True)
+
+
+def field_for(option: Option) -> Field:
+    """The widget for one option."""
+    kinds: dict[str, type] = {"flag": FlagField, "choice": ChoiceField, "file": FileField, "crs": CrsField}
+    return (LayerField if option.kind in LAYER_KINDS else kinds.get(option.kind, TextField))(option)

@@ -1,0 +1,162 @@
+"""Running one algorithm at a time in the background, with its progress, its messages and Cancel."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsApplication,
+    QgsMapLayer,
+    QgsMessageLog,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QGridLayout, QProgressBar, QPushButton, QScrollArea, QWidget
+
+from ..errors import PluginError
+from ..translation import tr
+from .widgets import paragraph
+
+Values = dict[str, Any]
+
+_TRACEBACK = re.compile(r"\ATraceback.*QgsProcessingException: ", re.DOTALL)  # which QGIS 3.22 puts first
+_MESSAGE_LINES = 7
+_UNLOAD_WAIT_MS = 5000
+
+
+class _Feedback(QgsProcessingFeedback):
+    """Called on the worker's thread, so it reaches the widgets only through signals."""
+
+    said = pyqtSignal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: list[str] = []
+        self.errors: list[str] = []
+
+    def setProgressText(self, text: str) -> None:
+        self.said.emit(text)
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.errors.append(_TRACEBACK.sub("", error).strip())
+
+    def pushCommandInfo(self, info: str) -> None:
+        self.pushConsoleInfo(info)
+
+    def pushConsoleInfo(self, info: str) -> None:
+        QgsMessageLog.logMessage(info, "relaygis", notifyUser=False)
+
+
+@dataclass
+class _Job:
+    """Everything that the task borrows, and that must therefore outlive it."""
+
+    task: QgsProcessingAlgRunnerTask
+    values: Values
+    context: QgsProcessingContext
+    feedback: _Feedback
+    then: Callable[[Values], str]
+
+
+class JobBar(QWidget):
+    """The foot of the panel."""
+
+    busy_changed = pyqtSignal(bool)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._job: _Job | None = None
+        self.bar = QProgressBar()
+        self.cancel_button = QPushButton(tr("Cancel"))
+        self.cancel_button.clicked.connect(self.cancel)
+        self.message = paragraph()
+        self._message_area = QScrollArea(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
+        self._message_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._message_area.setWidget(self.message)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(self.bar, 0, 0)
+        grid.addWidget(self.cancel_button, 0, 1)
+        grid.addWidget(self._message_area, 1, 0, 1, 2)
+        self._show_busy()
+        self.say("")
+
+    @property
+    def busy(self) -> bool:
+        """Whether a job is running."""
+        return self._job is not None
+
+    def say(self, text: str, *, failed: bool = False) -> None:
+        """Show a message in place of the last."""
+        self.message.setText(text)
+        self.message.setStyleSheet("background: #fde7e4; color: #7a1a10; padding: 4px" if failed else "")
+        line = self.fontMetrics().lineSpacing()
+        height = min(max(self.message.heightForWidth(self.width()), 2 * line), _MESSAGE_LINES * line)
+        self._message_area.setFixedHeight(height)
+
+    def start(self, name: str, values: Values, then: Callable[[Values], str]) -> None:
+        """Run relaygis:`name`. On success `then` gets its outputs, and returns the words to show."""
+        if self.busy:
+            return
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"relaygis:{name}")
+        context, feedback = QgsProcessingContext(), _Feedback()
+        context.setProject(QgsProject.instance())
+        feedback.said.connect(self._hear)
+        feedback.progressChanged.connect(self._advance)
+        task = QgsProcessingAlgRunnerTask(algorithm, values, context, feedback)
+        # QGIS then keeps the user from removing a layer that the worker may be reading.
+        task.setDependentLayers([value for value in values.values() if isinstance(value, QgsMapLayer)])
+        task.executed.connect(self._finish)
+        self._job = _Job(task, values, context, feedback, then)
+        self.bar.setRange(0, 0)
+        self.say(algorithm.displayName() + "…")
+        self._show_busy()
+        QgsApplication.taskManager().addTask(task)
+
+    def cancel(self) -> None:
+        """End the job, and drop its result."""
+        if self._job:
+            self._job.task.cancel()
+
+    def stop(self) -> None:
+        """Cancel, and wait until the worker has let go, as before the plugin is unloaded."""
+        if job := self._job:
+            job.task.cancel()
+            job.task.waitForFinished(_UNLOAD_WAIT_MS)
+
+    def _hear(self, text: str) -> None:
+        if self.busy:
+            self.say(text)
+
+    def _advance(self, percent: float) -> None:
+        self.bar.setRange(0, 100)
+        self.bar.setValue(round(percent))
+
+    def _finish(self, succeeded: bool, outputs: Values) -> None:
+        job, self._job = self._job, None
+        if job is None:
+            return
+        try:
+            if job.feedback.isCanceled():
+                self.say(tr("Cancelled."))
+            elif succeeded:
+                self.say("\n".join([job.then(outputs), *job.feedback.warnings]).strip())
+            else:
+                self.say("\n".join(job.feedback.errors[:1] + job.feedback.warnings), failed=True)
+        except PluginError as error:
+            self.say(str(error), failed=True)
+        finally:
+            self._show_busy()
+
+    def _show_busy(self) -> None:
+        self.bar.setVisible(self.busy)
+        self.cancel_button.setVisible(self.busy)
+        self.busy_changed.emit(self.busy)

@@ -1,0 +1,80 @@
+"""Choosing and installing the engine."""
+
+from __future__ import annotations
+
+import os
+
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QMessageBox, QVBoxLayout, QWidget
+
+from .. import profile
+from ..algorithms.install import InstallAlgorithm
+from ..engine.program import VARIABLE
+from ..errors import PluginError
+from ..translation import tr
+from .jobs import JobBar, Values
+from .widgets import button, page, paragraph, section
+
+
+def has_engine() -> bool:
+    """Whether there is a program to run."""
+    try:
+        return profile.engine().program.is_file()
+    except PluginError:
+        return False
+
+
+class EnginePage(QWidget):
+    """Says which engine is in use, installs one, or takes the path of one."""
+
+    changed = pyqtSignal()
+    installed = pyqtSignal()
+
+    def __init__(self, jobs: JobBar) -> None:
+        super().__init__()
+        self._jobs = jobs
+        self.status = paragraph()
+        self.install_button = button(tr("Install engine"), tr("It asks before it starts"), self._install)
+        self.chooser = QgsFileWidget()
+        self.chooser.setFilePath(profile.named_engine())
+        self.chooser.fileChanged.connect(self._name)
+        own = section(tr("Or use an engine that you already have"))
+        own.layout().addRow(paragraph(tr("The path of its relaygis program:")))
+        own.layout().addRow(self.chooser)
+        QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
+        self.layout().addWidget(page(self.status, self.install_button, own))
+        jobs.busy_changed.connect(self.setDisabled)
+        self._describe()
+
+    def _describe(self) -> None:
+        if has_engine():
+            words = tr("The engine in use is {}").format(profile.engine().program)
+        else:
+            words = tr("The planning is done by the relaygis engine, which is not installed yet.")
+        if os.environ.get(VARIABLE):
+            words += "\n\n" + tr("The variable {} is set, and overrides this page.").format(VARIABLE)
+        self.status.setText(words)
+
+    def _name(self, program: str) -> None:
+        profile.name_engine(program)
+        self._describe()
+        self.changed.emit()
+
+    def _install(self) -> None:
+        answers = QMessageBox.StandardButton
+        words = f"{InstallAlgorithm().shortHelpString()}\n\n" + tr("Install it in {}?").format(
+            profile.engine_home()
+        )
+        question = QMessageBox(
+            QMessageBox.Icon.Question, tr("Install engine"), words, answers.Yes | answers.No, self
+        )
+        question.setTextFormat(Qt.TextFormat.PlainText)
+        if question.exec() == answers.Yes:
+            self._jobs.start("install", {}, self._finish)
+
+    def _finish(self, outputs: Values) -> str:
+        self.chooser.setFilePath("")
+        self._name("")
+        self.installed.emit()
+        return tr("The engine is installed. Choose your layers, and press Plan.")

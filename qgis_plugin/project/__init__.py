@@ -1,0 +1,1 @@
+"""Results in the QGIS project: scenarios, the comb preview, and print layouts."""

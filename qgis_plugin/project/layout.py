@@ -1,0 +1,174 @@
+"""A print layout of a scenario, for the planner to adjust and export."""
+
+from __future__ import annotations
+
+import itertools
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsLegendRenderer,
+    QgsMapLayer,
+    QgsPrintLayout,
+    QgsProject,
+    QgsRectangle,
+    QgsTextFormat,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QFont
+
+from .. import compat
+from ..translation import tr
+from .scenario import Scenario, role_of, title_of
+
+# Each box is x, y, width and height in millimetres, on A3 in landscape.
+_PAGE_MM = 420, 297
+_BOXES = {
+    "title": (12, 10, 396, 14),
+    "map": (12, 26, 300, 252),
+    "summary": (318, 26, 90, 125),
+    "legend": (316, 155, 92, 120),
+    "north arrow": (296, 31, 11, 16),
+    "scale bar": (16, 261, 80, 13),
+    "source": (12, 280, 396, 7),
+}
+_LON_LAT = "EPSG:4326"
+_LEAST_MARGIN_M = 30
+
+
+def add_layout(project: QgsProject, scenario: Scenario) -> QgsPrintLayout:
+    """Add a layout with a map, a legend, a scale bar, a north arrow and the summary."""
+    layout = QgsPrintLayout(project)
+    layout.initializeDefaults()
+    layout.setName(_free_name(project, scenario.name))
+    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(*_PAGE_MM))
+    layers = [node.layer() for node in scenario.group.findLayers() if node.itemVisibilityChecked()]
+    frame = _add_map(layout, layers + _backdrops(project), scenario)
+    _add_text(layout, "title", scenario.name, 24)
+    _add_text(layout, "summary", "\n\n".join(scenario.summary()), 10)
+    source = tr("Planned with relaygis: {}. Map in {} ({}).")
+    _add_text(
+        layout,
+        "source",
+        source.format(scenario.path.name, frame.crs().description(), frame.crs().authid()),
+        8,
+    )
+    _add_legend(layout, frame, layers)
+    _add_scale_bar(layout, frame)
+    arrow = _place(layout, QgsLayoutItemPicture(layout), "north arrow")
+    arrow.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")
+    arrow.setLinkedMap(frame)
+    arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.TrueNorth)
+    project.layoutManager().addLayout(layout)
+    return layout
+
+
+def _free_name(project: QgsProject, name: str) -> str:
+    names = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
+    return next(free for free in names if project.layoutManager().layoutByName(free) is None)
+
+
+def _backdrops(project: QgsProject) -> list[QgsMapLayer]:
+    """The aerial photos and tile maps that are switched on."""
+    return [
+        layer for layer in project.layerTreeRoot().checkedLayers() if not isinstance(layer, QgsVectorLayer)
+    ]
+
+
+def _place(layout: QgsPrintLayout, item: QgsLayoutItem, name: str) -> QgsLayoutItem:
+    x, y, width, height = _BOXES[name]
+    item.setId(name)
+    layout.addLayoutItem(item)
+    item.attemptResize(QgsLayoutSize(width, height))
+    item.attemptMove(QgsLayoutPoint(x, y))
+    return item
+
+
+def _add_map(layout: QgsPrintLayout, layers: list[QgsMapLayer], scenario: Scenario) -> QgsLayoutItemMap:
+    project = layout.project()
+    centre = extent_of(scenario, QgsCoordinateReferenceSystem(_LON_LAT), project).center()
+    # Always UTM: in degrees or in Web Mercator, which projects often use, the scale would be false.
+    zone = (32601 if centre.y() >= 0 else 32701) + int((centre.x() + 180) // 6) % 60
+    crs = QgsCoordinateReferenceSystem(f"EPSG:{zone}")
+    extent = extent_of(scenario, crs, project)
+    frame = _place(layout, QgsLayoutItemMap(layout), "map")
+    frame.setCrs(crs)
+    frame.setLayers(layers)
+    frame.setKeepLayerSet(True)
+    frame.setFrameEnabled(True)
+    frame.zoomToExtent(extent.buffered(max(0.05 * max(extent.width(), extent.height()), _LEAST_MARGIN_M)))
+    layout.setReferenceMap(frame)
+    return frame
+
+
+def extent_of(scenario: Scenario, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> QgsRectangle:
+    """The box around a scenario's network. Its streets, or a stray sensor, may lie far outside."""
+    extent = QgsRectangle()
+    extent.setMinimal()
+    for node in scenario.group.findLayers():
+        layer = node.layer()
+        if role_of(layer) in ("relays", "bases", "links") and layer.featureCount():
+            extent.combineExtentWith(
+                QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(layer.extent())
+            )
+    return extent
+
+
+def _add_text(layout: QgsPrintLayout, name: str, text: str, points: int) -> None:
+    label = _place(layout, QgsLayoutItemLabel(layout), name)
+    label.setText(
+        text.replace("[%", "[\u200b%")
+    )  # QGIS would run "[% ... %]" in a sensor's id as an expression
+    _set_size(label, points)
+
+
+def _set_size(styled: object, points: int) -> None:
+    """Labels have a text format from QGIS 3.24, and legend styles from 3.30. Before that, a font."""
+    font = QFont()
+    font.setPointSize(points)
+    if hasattr(styled, "setTextFormat"):
+        styled.setTextFormat(QgsTextFormat.fromQFont(font))
+    elif hasattr(styled, "setFont"):
+        styled.setFont(font)
+
+
+def _add_legend(layout: QgsPrintLayout, frame: QgsLayoutItemMap, layers: list[QgsMapLayer]) -> None:
+    legend = _place(layout, QgsLayoutItemLegend(layout), "legend")
+    legend.setLinkedMap(frame)
+    legend.setAutoUpdateModel(False)
+    legend.setLegendFilterByMapEnabled(True)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    for layer in layers:
+        node = root.addLayer(layer)
+        node.setUseLayerName(False)
+        node.setName(title_of(layer))
+        if len(layer.renderer().legendSymbolItems()) > 1:  # its entries speak for themselves
+            QgsLegendRenderer.setNodeLegendStyle(node, compat.LEGEND_HIDDEN)
+    for part in compat.LEGEND_TEXTS:
+        _set_size(legend.rstyle(part), 10)
+
+
+def _add_scale_bar(layout: QgsPrintLayout, frame: QgsLayoutItemMap) -> None:
+    bar = QgsLayoutItemScaleBar(layout)
+    bar.setStyle("Single Box")
+    bar.setLinkedMap(frame)
+    bar.setUnits(compat.METRES)
+    bar.setUnitLabel(tr("m"))
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setNumberOfSegments(2)
+    bar.setSegmentSizeMode(compat.FIT_WIDTH)
+    bar.setMinimumBarWidth(30)
+    bar.setMaximumBarWidth(75)
+    bar.setHeight(2)
+    bar.setBackgroundEnabled(True)
+    _set_size(bar, 9)
+    _place(layout, bar, "scale bar").resizeToMinimumWidth()

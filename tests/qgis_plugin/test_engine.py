@@ -1,0 +1,197 @@
+"""The parts of the plugin that need no QGIS, against real child processes."""
+
+import os
+import select
+import struct
+import sys
+
+import pytest
+
+import relaygis
+from qgis_plugin import package, translation
+from qgis_plugin.engine import child, options, pythons
+from qgis_plugin.engine.install import install_engine
+from qgis_plugin.engine.program import READY, VARIABLE, Engine, find_engine
+from qgis_plugin.errors import CancelledError, PluginError
+from relaygis.options import Settings, Sources
+
+pytestmark = pytest.mark.skipif(child.WINDOWS, reason="the stand-in programs are scripts")
+
+
+class Ears(child.Listener):
+    def __init__(self):
+        self.heard = []
+
+    def progress(self, text, fraction=None):
+        self.heard.append((fraction, text))
+
+    def warning(self, text):
+        self.heard.append(("warning", text))
+
+    def detail(self, text):
+        self.heard.append(("detail", text))
+
+
+def program(path, body):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{body}\n", encoding="utf-8")
+    path.chmod(0o755)
+    return path
+
+
+def engine(tmp_path, body):
+    return Engine(program(tmp_path / "my tools" / "relaygis", body), "Mend it.")
+
+
+def test_the_plugin_and_the_engine_have_one_version():
+    assert package.version() == relaygis.__version__
+
+
+def test_progress_warnings_and_the_answer_are_told_apart(tmp_path):
+    said = "[    ] Reading\n[ 42%] Töölö\n[100%] Done\nwarning: Mind.\nnoise"
+    ears = Ears()
+    answer = engine(tmp_path, f"echo '{said}' >&2; echo '{{\"relays\": 3}}'").run(["plan"], ears)
+    assert answer == {"relays": 3}
+    assert ears.heard == [
+        (None, "Reading"),
+        (0.42, "Töölö"),
+        (1, "Done"),
+        ("warning", "Mind."),
+        ("detail", "noise"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("echo 'error: No streets. Give some.' >&2; exit 2", r"^No streets\. Give some\.$"),
+        (
+            "echo Traceback >&2; echo 'ImportError: numba' >&2; exit 1",
+            "status 1.*ImportError: numba.*Mend it",
+        ),
+        ("kill -SEGV $$", "crashed with status -11. Mend it"),
+        ("kill -KILL $$", "lack of memory"),
+        ("echo hello", "cannot be read. Mend it"),
+        ("echo '{}'; exit 1", "crashed with status 1"),
+    ],
+)
+def test_a_failure_says_what_to_do(tmp_path, body, message):
+    with pytest.raises(PluginError, match=message):
+        engine(tmp_path, body).run(["plan"], Ears())
+
+
+def test_an_invalid_plan_is_an_answer_for_verify(tmp_path):
+    faulty = engine(tmp_path, "echo '{\"valid\": false}'; exit 1")
+    assert faulty.run(["verify"], Ears(), may_fault=True) == {"valid": False}
+
+
+def test_only_an_engine_of_the_same_minor_version_is_accepted(tmp_path):
+    minor = package.version().rpartition(".")[0]
+    assert engine(tmp_path, f"echo relaygis {minor}.99").check(Ears()) == f"{minor}.99"
+    with pytest.raises(PluginError, match=r"is version 99\.0\.0, but this plugin needs .* Mend it"):
+        engine(tmp_path, "echo relaygis 99.0.0").check(Ears())
+    with pytest.raises(PluginError, match="is not the relaygis engine"):
+        engine(tmp_path, "echo Python 3.12").check(Ears())
+    with pytest.raises(PluginError, match=r"cannot be started: No such file.* Mend it"):
+        Engine(tmp_path / "gone", "Mend it.").check(Ears())
+
+
+def test_cancel_ends_a_silent_stubborn_child_and_its_own_child(tmp_path):
+    class Impatient(Ears):
+        def cancelled(self):
+            return bool(self.heard)
+
+    ears = Impatient()
+    pipe = tmp_path / "pipe"
+    os.mkfifo(pipe)
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    with pytest.raises(CancelledError):
+        engine(tmp_path, f"trap '' TERM; exec 3>'{pipe}'; sleep 600 & echo started >&2; wait").run([], ears)
+    assert select.select([reader], [], [], 30)[0], "a process still holds the pipe open"
+    os.close(reader)
+
+
+def test_a_flood_on_both_streams_does_not_block():
+    flood = "import sys; print('x' * 10**6); print('line\\n' * 20000, file=sys.stderr)"
+    outcome = child.run([sys.executable, "-c", flood], child.Listener())
+    assert (len(outcome.output), len(outcome.lines)) == (10**6 + 1, 20000)
+
+
+def test_the_child_does_not_inherit_the_libraries_of_qgis(monkeypatch):
+    for name in ("PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "GDAL_DATA", "KEPT"):
+        monkeypatch.setenv(name, "/from/qgis")
+    listing = "import os; print(*(name for name, value in os.environ.items() if value == '/from/qgis'))"
+    assert child.run([sys.executable, "-c", listing], child.Listener()).output.split() == ["KEPT"]
+
+
+def test_the_engine_is_looked_for_in_order(tmp_path, monkeypatch):
+    monkeypatch.delenv(VARIABLE, raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path / "path"))
+    home = tmp_path / "home"
+    private = program(home / "env-1" / "bin" / "relaygis", "")
+    with pytest.raises(PluginError, match=r"not installed yet.*Install engine"):  # that one is half made
+        find_engine("", home)
+    on_path = program(tmp_path / "path" / "relaygis", "")
+    assert find_engine("", home).program == on_path
+    (home / "env-1" / READY).touch()
+    assert find_engine("", home).program == private
+    assert str(find_engine('"/my tools/relaygis"', home).program) == "/my tools/relaygis"
+    monkeypatch.setenv(VARIABLE, "/set/relaygis")
+    assert str(find_engine("/my tools/relaygis", home).program) == "/set/relaygis"
+
+
+def test_the_first_python_that_fits_is_chosen(tmp_path):
+    old, new = program(tmp_path / "old", "echo 9 True"), program(tmp_path / "new", "echo 14 True")
+    narrow = program(tmp_path / "32-bit", "echo 12 False")
+    bare = program(tmp_path / "bare", "echo 11 True; echo 'No module named ensurepip' >&2; exit 1")
+    fit = program(tmp_path / "fit", "echo 12 True")
+    assert pythons.choose_python([tmp_path / "gone", old, new, narrow, bare, fit], Ears()) == fit
+    with pytest.raises(PluginError, match=r"ensurepip.*python3-venv"):
+        pythons.choose_python([old, bare], Ears())
+    with pytest.raises(PluginError, match=r"Install Python 3\.13"):
+        pythons.choose_python([old, new], Ears())
+
+
+def test_a_failed_installation_keeps_the_earlier_engine(tmp_path, monkeypatch):
+    earlier = tmp_path / "home" / "env-earlier"
+    earlier.mkdir(parents=True)
+    (earlier / READY).touch()
+    broken = tmp_path / "relaygis-0.1.0-py3-none-any.whl"
+    broken.write_text("half a download")
+    monkeypatch.setattr(package, "BUNDLE", tmp_path)
+    with pytest.raises(PluginError, match=r"could not be installed.*is invalid"):
+        install_engine(earlier.parent, Ears(), {"PIP_NO_INDEX": "1"})
+    assert list(earlier.parent.iterdir()) == [earlier]
+
+
+def test_a_checkout_gets_its_options_from_the_engine(tmp_path):
+    launcher = tmp_path / "relaygis"
+    launcher.write_text(f"#!{sys.executable}\n")
+    table = options.read_table(Engine(launcher, ""))
+    plan = {option.name: option for option in table["plan"]}
+    for row in (*Sources.table(), *Settings.table()):
+        assert (plan[row.name].kind, plan[row.name].help, plan[row.name].default) == (
+            row.kind,
+            row.help,
+            row.default,
+        )
+    assert {option.name: option.group for option in table["simulate"]}["seed"] == "Trial"
+    assert {option.name: option.kind for option in table["comb"]}["all"] == "flag"
+
+
+def test_a_catalogue_translates_the_messages(tmp_path, monkeypatch):
+    english, german = b"The relaygis engine is not installed yet.", b"Die Engine fehlt noch."
+    head = struct.pack(
+        "<11I", 0x950412DE, 0, 1, 28, 36, 0, 0, len(english), 44, len(german), 45 + len(english)
+    )
+    catalogue = tmp_path / "de" / "LC_MESSAGES" / "relaygis.mo"
+    catalogue.parent.mkdir(parents=True)
+    catalogue.write_bytes(head + english + b"\0" + german + b"\0")
+    monkeypatch.delenv(VARIABLE, raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    translation.use_language("de_AT", tmp_path)
+    try:
+        with pytest.raises(PluginError, match="Die Engine fehlt noch"):
+            find_engine("", tmp_path)
+    finally:
+        translation.use_language("en")
