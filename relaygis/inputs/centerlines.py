@@ -56,11 +56,10 @@ def streets(layer: Layer, ground: Ground, name_field: str | None, *, keep_tunnel
         layer.warn(
             f"left out {counted(no_length.sum(), 'line')} of no length: {layer.rows(rows[no_length])}."
         )
-        lines, rows = shapely.remove_repeated_points(lines[~no_length]), rows[~no_length]
-    else:
-        lines = shapely.remove_repeated_points(lines)
+    lines, rows = shapely.remove_repeated_points(lines[~no_length]), rows[~no_length]
     if not len(lines):
-        raise InputError(f"No street is left to plan on. {' '.join(layer.notes)}", "Give other --streets.")
+        why = " ".join(note.removeprefix(f"{layer.label}: ") for note in layer.notes)
+        raise InputError(f"{layer.label} has no street to plan on: {why}", "Give other --streets.")
 
     copy_of, _ = pd.factorize(shapely.to_wkb(shapely.normalize(lines)))
     first = np.unique(copy_of, return_index=True)[1]

@@ -98,7 +98,7 @@ def _holds(pattern: re.Pattern[str], column: int, rows: Sequence[Sequence[str]])
 
 
 def _named_pairs(header: Sequence[str]) -> list[Position]:
-    """Pairs whose names differ only in the axis, as X_COORD and Y_COORD do; else a lone lon with a lone lat."""
+    """Pairs whose names differ only in the axis, as X_COORD and Y_COORD do, and a lone lon with its lat."""
     words = [words_of(name[:80]) for name in header]
     pairs: dict[tuple[int, ...], Position] = {}
     loose: tuple[list[int], list[int]] = ([], [])

@@ -60,6 +60,11 @@ class Dataset:
     wanted: str | None
     files: tuple[str, ...]
 
+    @property
+    def is_extract(self) -> bool:
+        """Whether it is a whole OpenStreetMap extract, in the layers that GDAL makes of one."""
+        return {"multipolygons", "other_relations"} <= {entry.name for entry in self.entries}
+
 
 @contextmanager
 def open_dataset(source: str | os.PathLike[str], hints: Hints) -> Iterator[Dataset]:
@@ -68,8 +73,9 @@ def open_dataset(source: str | os.PathLike[str], hints: Hints) -> Iterator[Datas
     try:
         with tempfile.TemporaryDirectory(prefix="relaygis-", ignore_cleanup_errors=True) as scratch:
             opener = _Opener(Path(scratch), hints)
+            files: tuple[str, ...] = ()
             if label == "-":
-                label, files = "standard input", ()
+                label = "standard input"
                 path = opener.spool(sys.stdin.buffer, "input", label)
             else:
                 path = _main_file(_existing(label))

@@ -1,6 +1,7 @@
 """The working CRS: one whose metre is a metre on the ground, where the data is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -10,7 +11,6 @@ from pyproj.crs.coordinate_operation import UTMConversion
 
 from relaygis.inputs import limits
 from relaygis.inputs.labels import LONLAT, middle, moved, spots
-from relaygis.inputs.layer import Layer
 from relaygis.model import XY, Shapes
 
 SCALE_TOLERANCE = 0.001
@@ -42,10 +42,6 @@ class Ground:
         """Positions in ground metres. NaN for those so far away that this CRS cannot measure them."""
         xy = moved(xy, crs, self.crs)
         return np.where(np.hypot(*(xy - self.centre).T)[:, None] <= limits.MAX_RADIUS_M, xy, np.nan)
-
-    def layer(self, layer: Layer) -> Layer:
-        """A layer that has a CRS, in ground metres."""
-        return replace(layer, shapes=self.shapes(layer.shapes, layer.crs), crs=self.crs)
 
 
 def ground_for(shapes: Shapes, crs: CRS) -> Ground:
@@ -90,10 +86,12 @@ def _in_metres(crs: CRS) -> CRS:
 def _utm(crs: CRS, lon: float, lat: float) -> CRS:
     """On the data's own datum, since a datum shift there and back does not return to the micrometre."""
     zone, south = int((lon + 180) // 6) % 60 + 1, lat < 0
-    datum = crs.geodetic_crs
+    datum: Any = crs.geodetic_crs
     unusual = datum.prime_meridian.longitude != 0 or datum.ellipsoid.inverse_flattening == 0
     if unusual or datum.equals(LONLAT, ignore_axis_order=True):
         return CRS.from_epsg((32700 if south else 32600) + zone)
     name = f"{datum.name} / UTM zone {zone}{'S' if south else 'N'}"
-    utm = ProjectedCRS(UTMConversion(zone, "S" if south else "N"), name, geodetic_crs=datum).to_json_dict()
+    utm = ProjectedCRS(
+        UTMConversion(str(zone), "S" if south else "N"), name, geodetic_crs=datum
+    ).to_json_dict()
     return CRS.from_json_dict({**crs.to_json_dict(), "source_crs": utm} if crs.is_bound else utm)

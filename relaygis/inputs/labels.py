@@ -1,7 +1,8 @@
 """CRS labels: parsing one, and telling whether it can be true of a layer's numbers."""
 
+from enum import IntEnum
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -14,10 +15,27 @@ from relaygis.model import XY, Shapes
 
 LONLAT = CRS("EPSG:4326")
 
-_AREA_MARGIN_DEGREES = 6.0  # whole countries are kept in one UTM zone, well beyond its edge
+_USUAL_DEGREES = 6.0  # whole countries are kept in one UTM zone, well beyond its edge
+_ODD_DEGREES = 30.0
 _CITY_DEGREES = 3.0
 _ORIGIN_DEGREES = 0.5
 _SAMPLE = 20_000
+
+
+class Doubt(IntEnum):
+    """How badly a CRS fits: an odd one gets a warning, and an unlikely one needs the user's word."""
+
+    ODD = 1
+    UNLIKELY = 2
+    IMPOSSIBLE = 3
+    SWAPPED = 4
+
+
+class Misfit(NamedTuple):
+    """A doubt, and its reason in words that follow "the coordinates"."""
+
+    doubt: Doubt
+    reason: str
 
 
 def parse_crs(value: Any, option: str) -> CRS:
@@ -98,34 +116,32 @@ def example(xy: XY) -> str:
     return "{:.10g}, {:.10g}".format(*middle(xy)[0])
 
 
-def misfit(layer: Layer, crs: CRS) -> str | None:
-    """Why a CRS cannot be that of a layer, in words that follow the layer's name; None where it can."""
+def misfit(layer: Layer, crs: CRS) -> Misfit | None:
+    """What speaks against a CRS as that of a layer, if anything does."""
     xy = spots(layer.shapes)
-    if not len(xy):
+    if not len(xy) or (crs.is_geographic and in_degree_range(xy)):
         return None
-    cannot = f"is labelled {name_of(crs)}, which cannot fit its coordinates, such as {example(xy)}"
     if crs.is_geographic:
-        if in_degree_range(xy):
-            return None
         if looks_like_degrees(xy[:, ::-1]):
-            return f"has latitude and longitude swapped: in {example(xy)}, the latitude is beyond 90"
-        return f"{cannot}: they are not degrees"
-    if looks_like_degrees(xy) and np.ptp(xy, axis=0).min() < _CITY_DEGREES:
-        return f"{cannot}: they look like degrees"
+            return Misfit(Doubt.SWAPPED, "have a latitude beyond 90")
+        return Misfit(Doubt.IMPOSSIBLE, "are not degrees")
+    if looks_like_degrees(xy):
+        return Misfit(Doubt.IMPOSSIBLE, "look like degrees")
     lon, lat = moved(middle(xy), crs, LONLAT)[0]
     if np.isnan(lon):
-        return f"{cannot}: they are nowhere on Earth"
+        return Misfit(Doubt.IMPOSSIBLE, "are nowhere on Earth")
     if max(abs(lon), abs(lat)) < _ORIGIN_DEGREES:
-        return f"{cannot}: they would lie in the open sea at longitude 0, latitude 0"
-    if not _within_area(crs, lon, lat):
-        return f"{cannot}: they would lie at longitude {lon:.1f}, latitude {lat:.1f}, far outside its area"
-    return None
+        return Misfit(Doubt.UNLIKELY, "lie in the open sea at longitude 0, latitude 0")
+    outside = _degrees_outside(crs, lon, lat)
+    if outside <= _USUAL_DEGREES:
+        return None
+    doubt = Doubt.ODD if outside <= _ODD_DEGREES else Doubt.UNLIKELY
+    return Misfit(doubt, f"lie at longitude {lon:.1f}, latitude {lat:.1f}, far outside that CRS's area")
 
 
-def _within_area(crs: CRS, lon: float, lat: float) -> bool:
+def _degrees_outside(crs: CRS, lon: float, lat: float) -> float:
     if (area := crs.area_of_use) is None:
-        return True
-    margin = _AREA_MARGIN_DEGREES / max(np.cos(np.radians(lat)), 0.1)
-    span = (area.east - area.west) % 360 or 360
-    inside_lon = (lon - area.west + margin) % 360 <= span + 2 * margin
-    return bool(inside_lon and area.south - _AREA_MARGIN_DEGREES <= lat <= area.north + _AREA_MARGIN_DEGREES)
+        return 0.0
+    half_span = ((area.east - area.west) % 360 or 360) / 2
+    sideways = abs((lon - area.west - half_span + 180) % 360 - 180) - half_span
+    return float(max(sideways * np.cos(np.radians(lat)), area.south - lat, lat - area.north, 0))

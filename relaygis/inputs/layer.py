@@ -32,7 +32,6 @@ class Layer:
         shapes: In the layer's own coordinates. None where a row has no geometry.
         fields: Indexed by the number of each row in its file, counted from 1.
         notes: Warnings, shared by every layer that derives from this one.
-        from_table: Its shapes come from columns.
 
     """
 
@@ -41,10 +40,19 @@ class Layer:
     fields: pd.DataFrame
     crs: CRS | None
     notes: list[str] = field(default_factory=list)
-    from_table: bool = False
 
     def __len__(self) -> int:
         return len(self.shapes)
+
+    @property
+    def known_crs(self) -> CRS:
+        """The CRS of a layer that has been placed."""
+        assert self.crs is not None
+        return self.crs
+
+    def sample(self, about: int) -> Shapes:
+        """Some of the shapes, evenly through the layer."""
+        return self.shapes[:: len(self) // about + 1]
 
     def take(self, which: Bools | Ints) -> Self:
         """The layer with only these rows."""

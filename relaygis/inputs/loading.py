@@ -1,6 +1,8 @@
 """All the inputs of a plan, read and brought into one CRS."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from pyproj import CRS
 
@@ -36,42 +38,67 @@ _NEEDS = {
 def load(sources: Sources, *, model: str = "streets") -> Problem:
     """Read every layer that `sources` names. Sensors and bases that it leaves out are empty."""
     _check_given(sources, model)
-    layers, files = {}, []
+    layers: dict[str, Layer] = {}
+    files: dict[str, None] = {}
     for role in _ROLES:
         if getattr(sources, role) is not None:
-            layers[role], read_files = _layer(sources, role)
-            files += read_files
+            layers[role], its_files = read_role(sources, role)
+            files |= dict.fromkeys(its_files)
+    return replace(assemble(layers, sources), files=tuple(files))
+
+
+def hints_of(sources: Sources) -> Hints:
+    """The options that bear on how a file is opened."""
+    return Hints(coordinate_fields=sources.coordinate_fields, encoding=sources.encoding)
+
+
+def read_role(sources: Sources, role: str) -> tuple[Layer, tuple[str, ...]]:
+    """The layer that one option names, ready to be assembled, and its files."""
+    source = getattr(sources, role)
+    if role == "base" and lonlat.is_typed(source):
+        return prepared(lonlat.typed_layer(source), sources, role), ()
+    layer, files = read(source, _ROLES[role], hints_of(sources), role)
+    return prepared(layer, sources, role), files
+
+
+def prepared(layer: Layer, sources: Sources, role: str) -> Layer:
+    """A layer after its filter, with the CRS that the options give it."""
+    layer = keep_where(layer, getattr(sources, f"{role}_where", None), f"--{role}-where")
+    if not len(spots(layer.shapes)):
+        if role not in _MAY_BE_EMPTY:
+            raise InputError(
+                f"{layer.label} holds no {_ROLES[role]}.", f"Give --{role} a layer that has some."
+            )
+        layer.warn(f"it holds no {_ROLES[role]}.")
+    certain, fallback = _crs(sources, f"{role}_crs"), _crs(sources, "crs")
+    return labelled(layer, certain=certain, fallback=fallback, option=crs_option(role))
+
+
+def assemble(layers: Mapping[str, Layer], sources: Sources) -> Problem:
+    """One problem from prepared layers. The first decides the CRS."""
     _check_id_field(sources, layers)
     layers, ground = place(layers)
-    problem = Problem(
-        crs=ground.crs.to_wkt(),
-        output_crs=next(iter(layers.values())).crs.to_wkt(),
-        sensors=Sensors(),
-        bases=Points(),
-        files=tuple(dict.fromkeys(files)),
-    )
+    id_field = sources.id_field
+    parts: dict[str, Any] = {"sensors": Sensors(), "bases": Points(), "existing": Points()}
     if "streets" in layers:
-        streets = centerlines.streets(
+        parts["streets"] = centerlines.streets(
             layers["streets"], ground, sources.name_field, keep_tunnels=sources.keep_tunnels
         )
-        problem = replace(problem, streets=streets)
     if "sensors" in layers:
-        problem = replace(problem, sensors=points.sensors(layers["sensors"], ground, sources.id_field))
+        parts["sensors"] = points.sensors(layers["sensors"], ground, id_field)
     if "sites" in layers:
-        sites = points.sites(layers["sites"], ground, sources.id_field, sources.cost_field)
-        problem = replace(problem, sites=sites)
+        parts["sites"] = points.sites(layers["sites"], ground, id_field, sources.cost_field)
     if "existing" in layers:  # before the bases, so that a relay keeps its id where the two clash
-        problem = replace(
-            problem, existing=points.nodes(layers["existing"], ground, sources.id_field, "relay")
-        )
+        parts["existing"] = points.nodes(layers["existing"], ground, id_field, "relay")
     if "base" in layers:
-        bases = points.nodes(layers["base"], ground, sources.id_field, "base", problem.existing.ids)
-        problem = replace(problem, bases=bases)
-    if "avoid" in layers:
-        problem = replace(problem, avoid=shapes.polygons(layers["avoid"], ground))
-    if "buildings" in layers:
-        problem = replace(problem, buildings=shapes.polygons(layers["buildings"], ground))
-    return replace(problem, notes=tuple(note for layer in layers.values() for note in layer.notes))
+        parts["bases"] = points.nodes(layers["base"], ground, id_field, "base", parts["existing"].ids)
+    parts |= {role: shapes.polygons(layers[role], ground) for role in layers if _ROLES[role] == "polygons"}
+    return Problem(
+        crs=ground.crs.to_wkt(),
+        output_crs=next(iter(layers.values())).known_crs.to_wkt(),
+        notes=tuple(note for layer in layers.values() for note in layer.notes),
+        **parts,
+    )
 
 
 def _check_given(sources: Sources, model: str) -> None:
@@ -84,30 +111,12 @@ def _check_given(sources: Sources, model: str) -> None:
             raise InputError(f"--{option.replace('_', '-')} has no layer to apply to.", f"Give --{role}.")
 
 
-def _layer(sources: Sources, role: str) -> tuple[Layer, tuple[str, ...]]:
-    source = getattr(sources, role)
-    if role == "base" and lonlat.is_typed(source):
-        layer, files = lonlat.typed_layer(source), tuple[str, ...]()
-    else:
-        hints = Hints(coordinate_fields=sources.coordinate_fields, encoding=sources.encoding)
-        layer, files = read(source, _ROLES[role], hints, role)
-    layer = keep_where(layer, getattr(sources, f"{role}_where", None), f"--{role}-where")
-    if not len(spots(layer.shapes)):
-        if role not in _MAY_BE_EMPTY:
-            raise InputError(
-                f"{layer.label} holds no {_ROLES[role]}.", f"Give --{role} a layer that has some."
-            )
-        layer.warn(f"it holds no {_ROLES[role]}.")
-    certain, fallback = _crs(sources, f"{role}_crs"), _crs(sources, "crs")
-    return labelled(layer, certain=certain, fallback=fallback, option=crs_option(role)), files
-
-
 def _crs(sources: Sources, option: str) -> CRS | None:
     value = getattr(sources, option, None)
     return None if value is None else parse_crs(value, "--" + option.replace("_", "-"))
 
 
-def _check_id_field(sources: Sources, layers: dict[str, Layer]) -> None:
+def _check_id_field(sources: Sources, layers: Mapping[str, Layer]) -> None:
     """The id field serves each layer of points that has it, so it is a mistake only where none does."""
     of_points = [layer for role, layer in layers.items() if _ROLES[role] == "points"]
     if (

@@ -12,6 +12,7 @@ from relaygis.inputs import limits
 from relaygis.inputs.ground import Ground, ground_for
 from relaygis.inputs.labels import (
     LONLAT,
+    Doubt,
     example,
     in_degree_range,
     looks_like_degrees,
@@ -29,6 +30,7 @@ _NEAR_SENSORS_M = 50_000.0
 _ELSEWHERE_M = {"streets": 50_000.0, "sensors": 200_000.0}
 _ON_SHARE = 0.1
 _SAMPLE = 500
+_SWAP_HINT = "East comes first: write LON,LAT, or name a table's columns with --coordinate-fields EAST,NORTH."
 
 
 def crs_option(role: str) -> str:
@@ -41,19 +43,32 @@ def labelled(layer: Layer, *, certain: CRS | None, fallback: CRS | None, option:
 
     `certain` overrules the layer's own label. `fallback` serves where that is missing or impossible.
     """
-    if certain is None and layer.crs is not None:
-        if (reason := misfit(layer, layer.crs)) is None:
-            return layer
-        if fallback is None or misfit(layer, fallback):
-            raise _refusal(layer, reason, option)
+    if certain is not None:
+        return _checked(layer, certain, "was given", Doubt.UNLIKELY, option)
+    own = None if layer.crs is None else misfit(layer, layer.crs)
+    if layer.crs is not None:
+        if fallback is None or own is None or own.doubt == Doubt.ODD or misfit(layer, fallback):
+            tolerated = Doubt.UNLIKELY if layer.crs == fallback else Doubt.ODD
+            return _checked(layer, layer.crs, "is labelled", tolerated, option)
         layer.warn(f"its own label, {name_of(layer.crs)}, cannot fit its coordinates, so --crs was used.")
-    crs = certain or fallback
-    if crs is not None and (reason := misfit(layer, crs)):
-        if certain is None and looks_like_degrees(spots(layer.shapes)):
-            return layer  # --crs is meant for another layer
-        if not reason.endswith(("latitude 0", "its area")):
-            raise _refusal(layer, reason.replace("is labelled", "was given"), option)
-        layer.warn(f"it {reason.replace('is labelled', 'was given').replace('cannot', 'may not')}.")
+    if fallback is None or (fallback.is_projected and looks_like_degrees(spots(layer.shapes))):
+        return layer  # any --crs is meant for another layer
+    return _checked(layer, fallback, "was given", Doubt.UNLIKELY, option)
+
+
+def _checked(layer: Layer, crs: CRS, how: str, tolerated: Doubt, option: str) -> Layer:
+    if (found := misfit(layer, crs)) is not None:
+        coordinates = f"its coordinates, such as {example(spots(layer.shapes))}, {found.reason}"
+        if found.doubt == Doubt.SWAPPED:
+            raise InputError(
+                f"Latitude and longitude are swapped in {layer.label}: {coordinates}.", _SWAP_HINT
+            )
+        if found.doubt > tolerated:
+            raise InputError(
+                f"{layer.label} {how} {name_of(crs)}, which cannot fit: {coordinates}.",
+                f"Give its true CRS with {option}.",
+            )
+        layer.warn(f"it {how} {name_of(crs)}, but {coordinates}. If that is wrong, give {option}.")
     return replace(layer, crs=crs)
 
 
@@ -62,15 +77,13 @@ def alone(layer: Layer, option: str) -> Layer:
     xy = spots(layer.shapes)
     if layer.crs is not None or not len(xy):
         return layer
-    if not in_degree_range(xy) or (xy == xy.round()).all():
-        if looks_like_degrees(xy[:, ::-1]):
-            raise _refusal(layer, misfit(layer, LONLAT) or "", option)
+    if not (in_degree_range(xy) or looks_like_degrees(xy[:, ::-1])) or (xy == xy.round()).all():
         raise _no_crs(layer, option, "are not longitude and latitude")
-    return _assumed(layer, LONLAT, option, "")
+    return _assumed(_checked(layer, LONLAT, "would be", Doubt.ODD, option), LONLAT, option, "")
 
 
 def place(layers: Mapping[str, Layer]) -> tuple[dict[str, Layer], Ground]:
-    """Give every layer a CRS, and choose the working one. The first layer is the one that others must lie on."""
+    """Give every layer a CRS, and choose the working one. The others must lie on the first layer."""
     (anchor_role, anchor), *others = layers.items()
     others = [(role, layer) for role, layer in others if len(spots(layer.shapes))]
     known = list(dict.fromkeys(layer.crs for layer in layers.values() if layer.crs is not None))
@@ -81,7 +94,7 @@ def place(layers: Mapping[str, Layer]) -> tuple[dict[str, Layer], Ground]:
     placed = {role: replace(layer, crs=layer.crs or anchor.crs) for role, layer in layers.items()}
     placed[anchor_role] = anchor
     for role, layer in others:
-        placed[role] = area.admit(role, layer, [LONLAT, anchor.crs, *known])
+        placed[role] = area.admit(role, layer, [LONLAT, anchor.known_crs, *known])
     return placed, area.ground
 
 
@@ -91,9 +104,11 @@ def _place_anchor(role: str, anchor: Layer, others: list[Layer], known: list[CRS
         if misfit(anchor, crs) or (crs.is_geographic and not looks_like_degrees(spots(anchor.shapes))):
             continue
         area = _Area(role, replace(anchor, crs=crs))
-        if any(area.holds(layer.shapes, layer.crs) for layer in witnesses):
+        if any(area.holds(layer.shapes, layer.known_crs) for layer in witnesses):
             return _assumed(anchor, crs, crs_option(role), ", where it meets the other layers")
-        if crs.is_geographic and (not witnesses or any(area.holds_swapped(layer) for layer in witnesses)):
+        if crs.is_geographic and (
+            not witnesses or any(area.holds_swapped(layer, layer.known_crs) for layer in witnesses)
+        ):
             return _assumed(anchor, crs, crs_option(role), "")
     if looks_like_degrees(spots(anchor.shapes)[:, ::-1]) and not in_degree_range(spots(anchor.shapes)):
         return alone(anchor, crs_option(role))
@@ -106,8 +121,8 @@ class _Area:
 
     def __init__(self, role: str, anchor: Layer) -> None:
         self._role, self._anchor = role, anchor
-        self.ground = ground_for(anchor.shapes, anchor.crs)
-        self._xy = self.ground.positions(spots(anchor.shapes), anchor.crs)
+        self.ground = ground_for(anchor.shapes, anchor.known_crs)
+        self._xy = self.ground.positions(spots(anchor.shapes), anchor.known_crs)
         self._box = shapely.box(*np.nanmin(self._xy, axis=0), *np.nanmax(self._xy, axis=0))
 
     def refuse_sprawl(self) -> None:
@@ -125,18 +140,17 @@ class _Area:
         reach_m = _ON_STREETS_M if self._role == "streets" else _NEAR_SENSORS_M
         near = sample[shapely.dwithin(sample, self._box, reach_m)]
         if len(near) and self._role == "streets":
-            streets = shapely.STRtree(self.ground.shapes(self._anchor.shapes, self._anchor.crs))
+            streets = shapely.STRtree(self.ground.shapes(self._anchor.shapes, self._anchor.known_crs))
             near = streets.query_nearest(near, max_distance=reach_m, all_matches=False)[0]
         return len(near) >= max(_ON_SHARE * (~shapely.is_missing(shapes)).mean() * len(sample), 1)
 
-    def holds_swapped(self, layer: Layer, crs: CRS | None = None) -> bool:
+    def holds_swapped(self, layer: Layer, crs: CRS) -> bool:
         """Whether the layer would lie here with its two coordinates exchanged, or with this area's."""
-        crs = crs or layer.crs
-        sample = layer.shapes[:: len(layer) // _SAMPLE + 1]
+        sample = layer.sample(_SAMPLE)
         if self.holds(shapely.transform(sample, np.fliplr), crs):
             return True
         lonlat = moved(spots(sample), crs, LONLAT)
-        return self._anchor.crs.is_geographic and self.holds(shapely.points(lonlat[:, ::-1]), LONLAT)
+        return self._anchor.known_crs.is_geographic and self.holds(shapely.points(lonlat[:, ::-1]), LONLAT)
 
     def admit(self, role: str, layer: Layer, guesses: list[CRS]) -> Layer:
         """The layer with a CRS that puts it here, or a refusal that says why it is not here."""
@@ -150,8 +164,8 @@ class _Area:
             if self.holds_swapped(layer, crs):
                 axes = "Latitude and longitude" if crs.is_geographic else "Easting and northing"
                 raise InputError(
-                    f"{axes} are swapped in {layer.label}, or else in {self._anchor.label}: the two meet only "
-                    f"with {example(spots(layer.shapes))} read the other way round.",
+                    f"{axes} are swapped in {layer.label}, or else in {self._anchor.label}: the two meet "
+                    f"only with {example(spots(layer.shapes))} read the other way round.",
                     _SWAP_HINT,
                 )
         if layer.crs is None:
@@ -159,32 +173,26 @@ class _Area:
         lon, lat = moved(middle(spots(layer.shapes)), layer.crs, LONLAT)[0]
         here_lon, here_lat = moved(self.ground.centre, self.ground.crs, LONLAT)[0]
         raise InputError(
-            f"{layer.label} is nowhere near {here}: in {name_of(layer.crs)} it lies at longitude {lon:.3f}, "
-            f"latitude {lat:.3f}, and {self._anchor.label} at {here_lon:.3f}, {here_lat:.3f}.",
-            "Check that both are of one place, and the signs of the coordinates. If a CRS label is wrong, give "
-            "the true one with --streets-crs or --sensors-crs, or mend the file with `relaygis convert --crs`.",
+            f"{layer.label} is nowhere near {here}: in {name_of(layer.crs)} it lies at longitude "
+            f"{lon:.3f}, latitude {lat:.3f}, and {self._anchor.label} at {here_lon:.3f}, {here_lat:.3f}.",
+            "Check that both are of one place, and the order and signs of the coordinates. If a CRS label is "
+            "wrong, give the true one with --streets-crs or --sensors-crs, or with `relaygis convert --crs`.",
         )
 
     def _is_near(self, layer: Layer) -> bool:
-        sample = layer.shapes[:: len(layer) // _SAMPLE + 1]
+        sample = layer.sample(_SAMPLE)
         return any(
-            shapely.dwithin(self.ground.shapes(shapes, layer.crs), self._box, _ELSEWHERE_M[self._role]).any()
+            shapely.dwithin(
+                self.ground.shapes(shapes, layer.known_crs), self._box, _ELSEWHERE_M[self._role]
+            ).any()
             for shapes in (sample, layer.shapes)
         )
-
-
-_SWAP_HINT = "East comes first: write LON,LAT, or name a table's columns with --coordinate-fields EAST,NORTH."
 
 
 def _assumed(layer: Layer, crs: CRS, option: str, evidence: str) -> Layer:
     taken = "longitude and latitude" if crs == LONLAT else name_of(crs)
     layer.warn(f"it names no CRS, and was taken as {taken}{evidence}. To be sure, give {option}.")
     return replace(layer, crs=crs)
-
-
-def _refusal(layer: Layer, reason: str, option: str) -> InputError:
-    hint = _SWAP_HINT if "swapped" in reason else f"Give its true CRS with {option}."
-    return InputError(f"{layer.label} {reason}.", hint)
 
 
 def _no_crs(layer: Layer, option: str, why: str) -> InputError:

@@ -17,6 +17,7 @@ from relaygis.inputs.text import key_of
 from relaygis.model import XY, Floats, Ints, Points, Sensors, Sites, Texts
 
 _SERIAL_KEYS = ("objectid", "fid", "oid", "ogcfid", "globalid", "guid", "uuid")
+_ADDRESS = re.compile("^(street|house|haus|zip|post|city|phone|owner)(name|no|nr|num|number|nummer|code)$")
 _CURRENCY = re.compile(r"[$€£¥₹]|\b(usd|eur|gbp|chf|kr)\b", re.IGNORECASE)
 
 
@@ -30,9 +31,7 @@ def sensors(layer: Layer, ground: Ground, id_field: str | None) -> Sensors:
         )
     twins = pd.Index(xy[:, 0] + 1j * xy[:, 1]).duplicated(keep=False) & ~np.isnan(xy[:, 0])
     if twins.any():
-        layer.warn(
-            f"{twins.sum():,} sensors share their position with another: {layer.rows(rows[twins])}. All are kept."
-        )
+        layer.warn(f"{twins.sum():,} sensors share positions, and all are kept: {layer.rows(rows[twins])}.")
     return Sensors(xy, ids[rows], fields=layer.fields.iloc[rows].reset_index(drop=True))
 
 
@@ -71,7 +70,7 @@ def _positions(layer: Layer, ground: Ground, fate: str) -> tuple[XY, Ints]:
     rows = np.concatenate([rows, missing])
     order = np.argsort(rows, kind="stable")
     own, rows = np.vstack([own, np.full((len(missing), 2), np.nan)])[order], rows[order]
-    xy = ground.positions(own, layer.crs)
+    xy = ground.positions(own, layer.known_crs)
     blank = ~np.isfinite(own).all(axis=1)
     stray = np.isnan(xy[:, 0]) & ~blank
     zero = stray & ~own.any(axis=1)
@@ -97,6 +96,7 @@ def id_values(layer: Layer, id_field: str | None, noun: str) -> pd.Series | None
         if (values := field_named(layer, name)) is not None and (name == id_field or values.notna().any()):
             return values
     likely = [name for name in layer.fields.columns if looks_like_id(name) or key_of(name) == noun]
+    likely = [name for name in likely if not _ADDRESS.search(key_of(name))]
     likely.sort(key=lambda name: (key_of(name) in _SERIAL_KEYS, not key_of(name).endswith("id")))
     shares = {name: len(set(texts_of(layer.fields[name])) - {""}) / max(len(layer), 1) for name in likely}
     best = max(shares, key=shares.__getitem__, default=None)
@@ -133,8 +133,8 @@ def _costs(layer: Layer, cost_field: str | None) -> Floats:
         unclear = np.array([is_ambiguous(text) for text in texts], bool)
         if unclear.any() and grouping_mark(texts) is None:
             raise InputError(
-                f"{layer.label} has the {values.name} {texts[unclear][0]!r} in {layer.rows(unclear)}, where the "
-                "mark may be for decimals or for thousands.",
+                f"{layer.label} has the {values.name} {texts[unclear][0]!r} in {layer.rows(unclear)}, "
+                "where the mark may be for decimals or for thousands.",
                 "Write the costs without a thousands separator, or with two decimals.",
             )
     if (bad := ~(np.isfinite(costs) & (costs >= 0))).any():

@@ -58,16 +58,18 @@ def read_layer(
 
 def read(source: Any, kind: Kind | None, hints: Hints, role: str = "") -> tuple[Layer, tuple[str, ...]]:
     """A layer of this kind, and the files that it came from. `role` is the option that asks for it."""
+    files: tuple[str, ...] = ()
     if not isinstance(source, str | os.PathLike):
-        layer, files = from_frame(source, f"the {role or 'given'} layer"), ()
+        layer = from_frame(source, f"the {role or 'given'} layer")
     else:
         with open_dataset(source, hints) as dataset:
             layer, files = _choose(dataset, kind, role).layer, dataset.files
-        if {"multipolygons", "other_relations"} <= {entry.name for entry in dataset.entries}:
-            layer = _from_extract(layer, role)
+        if dataset.is_extract:
+            layer = from_extract(layer, role)
     if kind and (kinds := layer.kinds()) and kind not in kinds:
+        needs = f"--{role} needs" if role else "it should hold"
         raise InputError(
-            f"{layer.label} holds {' and '.join(kinds)}, but {f'--{role} needs' if role else 'it should hold'} {kind}.",
+            f"{layer.label} holds {' and '.join(kinds)}, but {needs} {kind}.",
             f"Give a layer of {kind}.",
         )
     return layer, files
@@ -117,7 +119,8 @@ def _choose(dataset: Dataset, kind: Kind | None, role: str) -> Entry:
         return fitting[0]
     if not fitting:
         raise InputError(
-            f"{dataset.label} has no layer of {kind or 'shapes'}. Its layers are: {listed(names, 30) or 'none'}.",
+            f"{dataset.label} has no layer of {kind or 'shapes'}. "
+            f"Its layers are: {listed(names, 30) or 'none'}.",
             "See `relaygis inspect` for what they hold. Name a table's columns with --coordinate-fields.",
         )
     raise InputError(
@@ -138,8 +141,8 @@ def _fits(entry: Entry, kind: Kind | None) -> bool:
     return kind in kinds if kind else bool(kinds)
 
 
-def _from_extract(layer: Layer, role: str) -> Layer:
-    """An extract's lines are also rivers, fences and railways, and its areas also parks."""
+def from_extract(layer: Layer, role: str) -> Layer:
+    """The part of an extract's layer that an option means: its lines are also rivers and railways."""
     if role not in _OSM_TAGS or not has_tags(layer) or (tag := field_named(layer, _OSM_TAGS[role])) is None:
         return layer
     tagged = (tag.notna() & ~tag.isin(["no", "proposed"])).to_numpy(bool)

@@ -13,7 +13,7 @@ def parts_on_ground(layer: Layer, ground: Ground, kind: Kind) -> tuple[Shapes, I
     """The single shapes of one kind, and the row of each."""
     parts, rows = single_parts(layer.shapes)
     fits = shapely.get_dimensions(parts) == KINDS.index(kind)
-    parts, rows = ground.shapes(parts[fits], layer.crs), rows[fits]
+    parts, rows = ground.shapes(parts[fits], layer.known_crs), rows[fits]
     if (without := np.bincount(rows, minlength=len(layer)) == 0).any():
         layer.warn(f"left out {counted(without.sum(), 'row')} with no {kind[:-1]}: {layer.rows(without)}.")
     if (lost := shapely.is_missing(parts)).any():

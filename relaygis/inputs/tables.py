@@ -26,6 +26,7 @@ _REMARK = re.compile(
     r"|(exported|generated|printed|created) |end of )",
     re.IGNORECASE,
 )
+_GUARDED = ("'=", "'+", "'-", "'@")
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,14}")
 _DECIMAL = {mark: re.compile(rf"-?(0|[1-9]\d{{0,14}})(\{mark}\d+)?") for mark in ".,"}
 
@@ -42,7 +43,7 @@ def table_layer(label: str, grid: Grid) -> Layer:
     fields = pd.DataFrame(
         {name: _typed(name, grid.cells[:, column], mark) for name, column in zip(names, kept, strict=True)}
     ).set_axis(grid.rows)
-    return Layer(label, shapes, fields, crs, [f"{label}: {note}" for note in notes], from_table=True)
+    return Layer(label, shapes, fields, crs, [f"{label}: {note}" for note in notes])
 
 
 def _without_remarks(grid: Grid, notes: list[str]) -> Grid:
@@ -176,9 +177,9 @@ def _disagree(first: XY, second: XY) -> Bools:
 
 
 def _has_commas(cells: Texts) -> bool:
-    return (
-        2 * sum("," in cell and "." not in cell and cell.count(",") == 1 for cell in cells.flat) > cells.size
-    )
+    """Whether a table's coordinates show that its decimal mark is the comma."""
+    marks = [match[1] for cell in cells.ravel().tolist() if (match := re.search(r"([.,])\d+\s*$", cell))]
+    return 2 * marks.count(",") > len(marks)
 
 
 def _typed(name: str, cells: Texts, decimal_mark: str) -> pd.Series:
@@ -189,7 +190,8 @@ def _typed(name: str, cells: Texts, decimal_mark: str) -> pd.Series:
             return pd.Series([int(text) if text else None for text in texts], dtype="Int64")
         if _all_match(_DECIMAL[decimal_mark], texts):
             return pd.Series([float(text.replace(",", ".") or "nan") for text in texts], dtype=float)
-    return pd.Series([text or None for text in texts], dtype=object)
+    # An apostrophe before = + - @ only keeps a spreadsheet from taking the text for a formula.
+    return pd.Series([text[1:] if text[:2] in _GUARDED else text or None for text in texts], dtype=object)
 
 
 def _all_match(pattern: re.Pattern[str], texts: Sequence[str]) -> bool:

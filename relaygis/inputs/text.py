@@ -21,9 +21,8 @@ _FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SAMPLE_BYTES = 200_000
 
 # What text in another code page looks like when it is read as Western European.
-_GARBLED = re.compile(
-    r"[^\x00-\x7f]{4}|[A-Za-z][¡-©«-³µ¶¸¹»-¿×÷†‡ˆ‰‹›˜™‚„ƒŸ\ufffd][A-Za-z]|\ufffd|[a-z][ŠŽŒ]"
-)  # noqa: RUF001
+_SIGNS = "\xa1-\xa9\xab-\xb3\xb5\xb6\xb8\xb9\xbb-\xbf\xd7\xf7\u0178\u0192\u02c6\u02dc\u201a-\u2122"
+_GARBLED = re.compile(rf"[^\x00-\x7f]{{4}}|[A-Za-z][{_SIGNS}][A-Za-z]|\ufffd|[a-z][ŠŽŒ]")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -74,7 +73,7 @@ def guess_code_page(data: bytes) -> tuple[str, str]:
 
 def decode(data: bytes, label: str, code_page: str | None = None) -> tuple[str, list[str]]:
     """The text of a file, and any warning. `code_page` applies where the file is not Unicode."""
-    encoding, notes = marked_encoding(data[:64]), []
+    encoding = marked_encoding(data[:64])
     if encoding is None and is_utf8(data):
         encoding = "utf-8"
     elif encoding is None and code_page:
@@ -83,7 +82,7 @@ def decode(data: bytes, label: str, code_page: str | None = None) -> tuple[str, 
         encoding, note = guess_code_page(data)
         return data.decode(encoding, "replace"), [f"{label}: {note}"]
     try:
-        return data.decode(encoding).lstrip("\ufeff"), notes
+        return data.decode(encoding).lstrip("\ufeff"), []
     except UnicodeDecodeError as error:
         raise InputError(
             f"{label} is not {encoding} text at byte {error.start:,}.", "Save it again as UTF-8."

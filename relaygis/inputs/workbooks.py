@@ -37,11 +37,12 @@ def _opened(path: Path, label: str, *, cached: bool) -> Iterator[Any]:
     import openpyxl  # slow to import, and most runs read no workbook
 
     try:
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-            with closing(
-                openpyxl.load_workbook(file, read_only=True, data_only=cached, keep_links=False)
-            ) as book:
-                yield book
+        with (
+            warnings.catch_warnings(action="ignore"),
+            path.open("rb") as file,
+            closing(openpyxl.load_workbook(file, read_only=True, data_only=cached, keep_links=False)) as book,
+        ):
+            yield book
     except (zipfile.BadZipFile, KeyError, ValueError, TypeError, SyntaxError, OSError, EOFError) as error:
         raise InputError(f"{label} is a damaged workbook ({error}).", "Save it again.") from None
 

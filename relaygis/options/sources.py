@@ -5,6 +5,21 @@ from typing import Any
 
 from relaygis.options.table import Kind, OptionGroup, option
 
+INSPECT_OPTIONS = (
+    "streets",
+    "crs",
+    "streets_crs",
+    "sensors_crs",
+    "streets_where",
+    "sensors_where",
+    "keep_tunnels",
+    "coordinate_fields",
+    "id_field",
+    "name_field",
+    "encoding",
+    "street_width",
+)
+
 
 def _reading(kind: Kind, label: str, help: str) -> Any:
     return option(kind, label, help, advanced=True)
