@@ -1,6 +1,14 @@
 """The colours of a plan, wherever it is drawn. Hues are Okabe and Ito's, which survive colour blindness."""
 
 INK = "#1c2430"
+MUTED = "#5a6472"
+RULE = "#c8cdd4"
+STRIPE = "#f1f3f5"
+PAPER = "#ffffff"
+
+LAND = "#fbfaf7"
+STREET_SPACE = "#e6e4de"
+STREET_NAME = "#55524b"
 STREET = "#c4c4c0"
 BUILDING = "#e6e2da"
 BUILDING_EDGE = "#d2cdc2"

@@ -59,10 +59,13 @@ def street_roles(streets: Streets, comb: CombStreets) -> Texts:
     xy, line = shapely.get_coordinates(streets.lines, return_index=True)
     inner = line[:-1] == line[1:]
     starts, ends, line = xy[:-1][inner], xy[1:][inner], line[:-1][inner]
-    part, gap_m = nearest(comb.lines, shapely.points((starts + ends) / 2), _SAME_PLACE_M)
+    (part, gap_m), (_, other_gap_m) = (
+        nearest(comb.lines, shapely.points(starts + share * (ends - starts)), _SAME_PLACE_M)
+        for share in (0.25, 0.75)
+    )
     roles = np.full(len(streets.lines), None, object)
     for role, is_it in (("tooth", part > 0), ("handle", part == 0)):
-        along = is_it & np.isfinite(gap_m)
+        along = is_it & np.isfinite(gap_m + other_gap_m)
         shared_m = np.bincount(line[along], np.hypot(*(ends - starts)[along].T), len(roles))
         roles[shared_m > np.minimum(shapely.length(streets.lines) / 2, 10 * _SAME_PLACE_M)] = role
     return roles

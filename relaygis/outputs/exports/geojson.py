@@ -21,8 +21,8 @@ def encode(layers: Layers, monitor: Monitor) -> bytes:
         layer = with_safe_names(name, layer, monitor, [_LAYER_FIELD])
         layer.insert(0, _LAYER_FIELD, name)
         collection = json.loads(_collection(name, layer))
-        features += collection.pop("features")
-        collection.pop("name", None)
+        features += collection["features"]
+    collection = {key: collection[key] for key in ("type", "crs") if key in collection}
     return json.dumps(collection | {"features": features}, ensure_ascii=False, separators=(",", ":")).encode()
 
 

@@ -24,7 +24,6 @@ from relaygis.outputs.exports.common import (
     xml_text,
     zipped,
 )
-from relaygis.outputs.fields import typed_values
 from relaygis.outputs.ogr import attributes
 
 # For each style: colour, icon scale, label scale, line width in pixels, and opacity of the fill.
@@ -43,7 +42,6 @@ _STYLES = {
 _BACKGROUND = ("streets", "buildings", "sites", "existing", "simulation")
 _UNSERVED = set(Status) - {Status.SERVED}
 _ICON = "files/dot.png"
-_TYPES = {"int64": "int", "float": "double", "bool": "bool"}
 # GDAL reads fields of these names as parts of the placemark itself.
 _RESERVED = (
     *("description", "timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude"),
@@ -68,11 +66,10 @@ def _document(layers: Layers, icon: str, monitor: Monitor) -> bytes:
         '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>',
     ]
     lines += [_style(name, icon, *look) for name, look in _STYLES.items()]
-    lines += [_schema(f"fields{index}", layer) for index, layer in enumerate(layers.values())]
-    for index, (name, layer) in enumerate(layers.items()):
+    for name, layer in layers.items():
         hidden = "<visibility>0</visibility>" if len(layers) > 1 and name in _BACKGROUND else ""
         lines.append(f"<Folder><name>{xml_text(name)}</name>{hidden}")
-        lines += _placemarks(name, layer, f"fields{index}", hidden)
+        lines += _placemarks(name, layer, hidden)
         lines.append("</Folder>")
     return "\n".join([*lines, "</Document></kml>\n"]).encode()
 
@@ -90,27 +87,13 @@ def _style(name: str, icon: str, colour: str, size: float, text: float, width: f
     )
 
 
-def _schema(schema: str, layer: gpd.GeoDataFrame) -> str:
-    fields = "".join(
-        f'<SimpleField name="{xml_text(field)}" type="{_field_type(*typed_values(column))}"/>'
-        for field, column in attributes(layer).items()
-    )
-    return f'<Schema name="{schema}" id="{schema}">{fields}</Schema>'
-
-
-def _field_type(kind: str, values: list[Any]) -> str:
-    if kind == "int64" and any(value is not None and abs(value) >= 2**31 for value in values):
-        return "string"  # KML's integers have 32 bits
-    return _TYPES.get(kind, "string")
-
-
-def _placemarks(name: str, layer: gpd.GeoDataFrame, schema: str, hidden: str) -> Iterator[str]:
+def _placemarks(name: str, layer: gpd.GeoDataFrame, hidden: str) -> Iterator[str]:
     geometries: list[list[str]] = [[] for _ in range(len(layer))]
     for part, owner in zip(*simple_parts(shapely.orient_polygons(layer.geometry.to_numpy())), strict=True):
         geometries[owner].append(_geometry(part))
     for row, parts in zip(rows(attributes(layer)), geometries, strict=True):
         data = "".join(
-            f'<SimpleData name="{xml_text(field)}">{xml_text(_value(value))}</SimpleData>'
+            f'<Data name="{xml_text(field)}"><value>{xml_text(exact_text(value))}</value></Data>'
             for field, value in row.items()
         )
         geometry = f"<MultiGeometry>{''.join(parts)}</MultiGeometry>" if len(parts) > 1 else "".join(parts)
@@ -118,13 +101,9 @@ def _placemarks(name: str, layer: gpd.GeoDataFrame, schema: str, hidden: str) ->
             f"<Placemark><name>{xml_text(label(row))}</name>{hidden}<Snippet/>"
             f"<description>{xml_text(_balloon(row))}</description>"
             f"<styleUrl>#{_style_of(name, row)}</styleUrl>"
-            f'<ExtendedData><SchemaData schemaUrl="#{schema}">{data}</SchemaData></ExtendedData>'
+            f"<ExtendedData>{data}</ExtendedData>"
             f"{geometry}</Placemark>"
         )
-
-
-def _value(value: Any) -> str:
-    return exact_text(int(value) if isinstance(value, bool) else value)
 
 
 def _balloon(row: Mapping[str, Any]) -> str:

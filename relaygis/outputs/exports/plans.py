@@ -3,15 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 
 from relaygis.model import Monitor, Plan
 from relaygis.outputs.atomic import PathLike, check_target, explained, write_bytes
 from relaygis.outputs.exports import tables
-from relaygis.outputs.exports.common import Layers
 from relaygis.outputs.exports.formats import encode_layers, ending_of, projected
 from relaygis.outputs.fields import SENSOR_FIELDS
-from relaygis.outputs.layers import layer_names, plan_layer
+from relaygis.outputs.layers import layer_names, plan_layer, working_layer
 from relaygis.outputs.planfile import plan_bytes
 from relaygis.outputs.schedule import install_schedule
 from relaygis.outputs.words import summary_lines
@@ -40,7 +40,7 @@ def encode_plan(plan: Plan, ending: str, *, crs: object = None, monitor: Monitor
     monitor = monitor or Monitor()
     if ending == ".gpkg":
         return plan_bytes(plan if crs is None else _in_crs(plan, crs))
-    layers = exported_layers(plan, ending)
+    layers = {name: exported_layer(plan, name) for name in exported_names(plan, ending)}
     if ending not in (".csv", ".xlsx"):
         return encode_layers(layers, ending, crs=crs, monitor=monitor)
     sheets = {
@@ -59,16 +59,22 @@ def exported_names(plan: Plan, ending: str) -> list[str]:
     return for_crews.get(ending) or layer_names(plan)
 
 
-def exported_layers(plan: Plan, ending: str) -> Layers:
-    """Those layers, with our own measures rounded for people to read."""
-    layers = {}
-    for name in exported_names(plan, ending):
-        layer = install_schedule(plan) if name == "schedule" else plan_layer(plan, name)
-        for field in layer.columns.intersection(list(_DECIMALS)):
-            if name != "sensors" or field in SENSOR_FIELDS:
-                layer[field] = layer[field].round(_DECIMALS[field])
-        layers[name] = layer
-    return layers
+def feature_counts(plan: Plan, ending: str) -> dict[str, int]:
+    """The number of features in each of those layers."""
+    per_relay = ("relays", "coverage", "schedule")  # which are slow to make
+    return {
+        name: len(plan.placement.relays if name in per_relay else working_layer(plan, name))
+        for name in exported_names(plan, ending)
+    }
+
+
+def exported_layer(plan: Plan, name: str) -> gpd.GeoDataFrame:
+    """A layer or the schedule, with our own measures rounded for people to read."""
+    layer = install_schedule(plan) if name == "schedule" else plan_layer(plan, name)
+    for field in layer.columns.intersection(list(_DECIMALS)):
+        if name != "sensors" or field in SENSOR_FIELDS:
+            layer[field] = layer[field].round(_DECIMALS[field])
+    return layer
 
 
 def _in_crs(plan: Plan, crs: object) -> Plan:

@@ -11,6 +11,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 import shapely
+import xlsxwriter
 
 from relaygis.errors import OutputError
 from relaygis.model import Monitor
@@ -22,6 +23,12 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 _SHEET_ROWS, _CELL_CHARACTERS, _EXACT_INTEGERS = 1_048_576, 32_767, 10**15
 _WIDEST_COLUMN = 45
+_FORMATS: dict[str, dict[str, Any]] = {
+    "header": {"quote_prefix": True, "bold": True},
+    "text": {"quote_prefix": True},  # so that it stays text when somebody edits the cell
+    "date": {"num_format": "yyyy-mm-dd"},
+    "datetime": {"num_format": "yyyy-mm-dd hh:mm:ss"},
+}
 
 
 def flatten(name: str, layer: gpd.GeoDataFrame, monitor: Monitor, position_at: int = 1) -> pd.DataFrame:
@@ -60,16 +67,18 @@ def _csv_cell(value: Any) -> str:
 
 def encode_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
     """A workbook with a sheet for each table, ready to filter and to print."""
-    import openpyxl  # slow to import, and most runs write no workbook
-
     grids = {name: list(_grid(table)) for name, table in tables.items()}
     for name, grid in grids.items():
         _check_fits(name, grid)
-    book = openpyxl.Workbook(write_only=True)
-    for name, grid in grids.items():
-        _fill(book.create_sheet(re.sub(r"[\x00-\x1f\\/*?:\[\]']", "_", name)[:31]), grid)
     data = io.BytesIO()
-    book.save(data)
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        formats = {name: book.add_format(properties) for name, properties in _FORMATS.items()}
+        for name, grid in grids.items():
+            sheet = book.add_worksheet(re.sub(r"[\x00-\x1f\\/*?:\[\]']", "_", name)[:31])
+            _lay_out(sheet, grid)
+            for row, values in enumerate(grid):
+                for column, value in enumerate(values):
+                    _write_cell(sheet, row, column, value, formats)
     return data.getvalue()
 
 
@@ -83,32 +92,30 @@ def _check_fits(name: str, grid: list[tuple[Any, ...]]) -> None:
         )
 
 
-def _fill(sheet: Any, grid: list[tuple[Any, ...]]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+def _lay_out(sheet: Any, grid: list[tuple[Any, ...]]) -> None:
+    for column, values in enumerate(zip(*grid[:500], strict=True)):
+        widest = max(len(str(value)) for value in values if value is not None)
+        sheet.set_column(column, column, min(widest + 4, _WIDEST_COLUMN if len(grid[0]) > 1 else 160))
+    if len(grid[0]) > 1:
+        sheet.autofilter(0, 0, len(grid) - 1, len(grid[0]) - 1)
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
 
-    def cell(value: Any, bold: bool = False) -> Any:
-        if value is None or _fits_a_cell(value):
-            return value
-        text = WriteOnlyCell(sheet, printable(exact_text(value)))
-        text.data_type = "s"  # openpyxl takes "=1+1" for a formula, and "#N/A" for an error
-        if _FORMULA.match(text.value):
-            text.quotePrefix = True  # and it stays text when somebody edits the cell
-        if bold:
-            text.font = Font(bold=True)
-        return text
 
-    for number, column in enumerate(zip(*grid[:500], strict=True), 1):
-        widest = max(len(str(value)) for value in column if value is not None)
-        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 4, _WIDEST_COLUMN)
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(grid[0]))}{len(grid)}"
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.append([cell(value, bold=True) for value in grid[0]])
-    for row in grid[1:]:
-        sheet.append([cell(value) for value in row])
+def _write_cell(sheet: Any, row: int, column: int, value: Any, formats: Mapping[str, Any]) -> None:
+    if value is None:
+        return
+    if _fits_a_cell(value):
+        sheet.write(row, column, value, formats.get(type(value).__name__))
+        return
+    text = printable(exact_text(value))
+    style = formats["header" if row == 0 else "text"]
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass this on as its own markup
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _fits_a_cell(value: Any) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
+from pyogrio.util import vsi_path
 
 from relaygis.errors import InputError
 from relaygis.outputs.planfile import record, vertices
@@ -42,7 +43,7 @@ class Package:
         self._data = {key: data for key, _, data in rows}
         if (version := self["format"]) > record.FORMAT:
             raise InputError(
-                f"{path} is a plan of format {version}, and this relaygis reads up to format {record.FORMAT}.",
+                f"{path} is a plan of format {version}, which is newer than this version reads.",
                 "Upgrade relaygis to open it.",
             )
 
@@ -57,7 +58,7 @@ class Package:
         if name not in self._tables:
             raise InputError(f"{self.path} has lost its layer {name!r}.", "Restore it, or plan again.")
         layer = pyogrio.read_dataframe(
-            self.path.resolve(), layer=self._tables[name], fid_as_index=True, force_2d=True
+            self._source, layer=self._tables[name], fid_as_index=True, force_2d=True
         )
         self._check_family(name, layer, family)
         crs, working_crs = self["problem"]["output_crs"], self["problem"]["crs"]
@@ -85,6 +86,12 @@ class Package:
                     exact = dict(database.execute(f"SELECT _rowid_, {_quoted(field)} FROM {_quoted(table)}"))
                     fields[field] = pd.array([exact[fid] for fid in fields.index], dtype="Int64")
         return fields
+
+    @property
+    def _source(self) -> str:
+        """The path for GDAL. pyogrio takes a "!" in a plain one for a member of an archive."""
+        path = str(self.path.resolve())
+        return path if vsi_path(path) == path else f"/vsisubfile/0_{self.path.stat().st_size},{path}"
 
     def _check_family(self, name: str, layer: pd.DataFrame, family: str) -> None:
         dimension = _DIMENSIONS[family]

@@ -79,11 +79,21 @@ def _read(package: Package) -> SavedPlan:
     bases = _positioned(bases)
     problem = _problem(package, sensors, bases)
     placement = _placement(package, problem, sensors, bases)
-    settings, seconds = Settings.pick(package["settings"]), package["result"]["seconds"]
+    settings, seconds = _settings(package), package["result"]["seconds"]
     if package.edited:
         edited = tuple(package.edited)
         return SavedPlan(problem, settings, _after_edits(placement, edited), seconds, None, edited)
     return SavedPlan(problem, settings, placement, seconds, record.simulation_from(package["simulation"]))
+
+
+def _settings(package: Package) -> Settings:
+    try:
+        return Settings.pick(package["settings"])
+    except InputError as error:
+        raise InputError(
+            f"{package.path} has a setting that this version cannot use: {error.cause}",
+            "Upgrade relaygis, or plan again.",
+        ) from None
 
 
 def _problem(package: Package, sensors: gpd.GeoDataFrame, bases: gpd.GeoDataFrame) -> Problem:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from relaygis.model import Plan
-from relaygis.outputs import ogr
+from relaygis.outputs import ogr, styles
 from relaygis.outputs.atomic import PathLike, check_target, write_bytes
 from relaygis.outputs.layers import layer_names, working_layer
 from relaygis.outputs.planfile import record, vertices
@@ -30,4 +30,4 @@ def plan_bytes(plan: Plan) -> bytes:
         if name not in record.DERIVED_LAYERS and (table := vertices.pack(layers[name], working[name])):
             rows.append((record.VERTICES + name, None, table))
     tables = {record.TABLE: pd.DataFrame(rows, columns=["key", "value", "data"])}
-    return ogr.geopackage(layers | tables)
+    return ogr.geopackage(layers | tables | {styles.TABLE: styles.style_table(layers)})

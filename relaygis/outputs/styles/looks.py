@@ -1,0 +1,79 @@
+"""How each layer looks. QGIS chooses the order of the layers, so none may hide another."""
+
+from relaygis.outputs import colours
+from relaygis.outputs.styles.qml import WHITE, Label, Look, Rule, Symbol, fill, line, marker
+
+
+def _ring(colour: str, edge_mm: float) -> Symbol:
+    return marker("circle", 3.4, None, colour, edge_mm)
+
+
+LOOKS = {
+    "relays": Look(
+        (
+            Rule("Relay", marker("circle", 2.8, colours.RELAY, WHITE, 0.3)),
+            Rule(
+                "Existing relay",
+                marker("square", 2.4, WHITE, colours.RELAY, 0.6),
+                '"existing" AND "hops" IS NOT NULL',
+            ),
+            Rule(
+                "Not linked to a base yet",
+                marker("diamond", 3.4, colours.NO_GO, colours.INK, 0.3, shrinks=False),
+                '"hops" IS NULL',
+            ),
+        ),
+        Label("relay_id", 8, colours.RELAY, up_to_scale=5_000, bold=True, priority=8),
+    ),
+    "sensors": Look(
+        (
+            Rule("Served sensor", marker("circle", 1.4, colours.SENSOR, WHITE, 0.1), "\"status\" = 'served'"),
+            Rule(
+                "Unserved sensor",
+                marker("cross2", 1.8, colours.UNSERVED, colours.UNSERVED, 0.45, shrinks=False),
+            ),
+        )
+    ),
+    "links": Look(
+        (
+            Rule("Sensor to relay", line(colours.SENSOR, 0.15), "\"kind\" = 'sensor'", up_to_scale=8_000),
+            Rule("Backbone", line(colours.BACKBONE, 0.7), "\"kind\" = 'backbone'"),
+        )
+    ),
+    "coverage": Look(
+        (Rule("Coverage", fill(colours.COVERAGE, colours.COVERAGE_EDGE)),), background=True, opacity=0.75
+    ),
+    "bases": Look(
+        (Rule("Base", marker("star", 6.5, colours.BASE, colours.INK, 0.35, shrinks=False)),),
+        Label("base_id", 10, bold=True, priority=10, gap_mm=2.8),
+    ),
+    "streets": Look(
+        (Rule("Street", line(colours.STREET, 0.5)),),
+        Label("name", 7.5, "#55524b", up_to_scale=5_000, priority=3, gap_mm=1.0),
+        background=True,
+    ),
+    "comb": Look(
+        (
+            Rule("Side street (tooth)", line(colours.TOOTH, 2.2)),
+            Rule("Main street (handle)", line(colours.HANDLE, 2.8), "\"role\" = 'handle'"),
+        ),
+        background=True,
+        opacity=0.6,
+    ),
+    "sites": Look(
+        (Rule("Possible site", marker("cross", 1.2, None, "#7a7f87", 0.15), up_to_scale=8_000),),
+        background=True,
+    ),
+    "existing": Look((Rule("Installed before", marker("square", 2.4, None, colours.RELAY, 0.3)),)),
+    "buildings": Look((Rule("Building", fill(colours.BUILDING, colours.BUILDING_EDGE)),), background=True),
+    "avoid": Look((Rule("No-go area", fill(colours.NO_GO, colours.NO_GO, "b_diagonal")),), background=True),
+    "simulation": Look(
+        (
+            Rule("At least 99% received", _ring(colours.SENSOR, 0.2), '"reception" >= 0.99'),
+            Rule(
+                "90 to 99% received", _ring(colours.HANDLE, 0.45), '"reception" >= 0.9 AND "reception" < 0.99'
+            ),
+            Rule("Under 90% received", _ring(colours.UNSERVED, 0.8), '"reception" < 0.9'),
+        )
+    ),
+}
