@@ -1,12 +1,15 @@
 """The trade-off of relays against sensor range, as a table and as a plot."""
 
+import codecs
 import csv
 import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from relaygis.errors import OutputError
+import numpy as np
+
+from relaygis.errors import InputError, OutputError
 from relaygis.model import Curve
 from relaygis.outputs.atomic import replacing
 
@@ -23,7 +26,7 @@ def write_curve(
     curve: Curve, path: str | os.PathLike[str], *, overwrite: bool = False, inputs: Iterable[str] = ()
 ) -> Path:
     """Write a curve as CSV or as a plot, by the path's ending."""
-    path = Path(path)
+    path = Path(path).expanduser()
     check_ending(path)
     with replacing(path, overwrite=overwrite, inputs=tuple(inputs)) as temporary:
         if path.suffix.lower() == ".csv":
@@ -33,6 +36,52 @@ def write_curve(
 
             save_curve(curve, temporary, path.suffix.lower())
     return path
+
+
+def read_curve(path: str | os.PathLike[str]) -> Curve:
+    """The points of a curve's CSV, also after a spreadsheet has saved it. The file proves nothing."""
+    remedy = "Give the CSV that `relaygis curve` wrote."
+    rows = _rows(Path(path).expanduser(), remedy)
+    headings = [cell.strip().lower() for cell in rows[0]] if rows else []
+    if len(rows) < 2 or not {"relays", "sensor_range_m"} <= set(headings):
+        raise InputError(f"{path} has no rows under the columns relays and sensor_range_m.", remedy)
+    points = []
+    for number, row in enumerate(rows[1:], start=2):
+        cells = dict(zip(headings, row, strict=False))
+        relays, range_m, years = (
+            _number(cells.get(c, "")) for c in ("relays", "sensor_range_m", "battery_years")
+        )
+        if not (0 <= relays < 2**31 and relays.is_integer() and 0 <= range_m < math.inf):
+            raise InputError(f"Row {number} of {path} is not a count of relays and a range.", remedy)
+        points.append((relays, range_m, years if math.isfinite(years) else math.nan))
+    counts, ranges_m, lives = np.array(sorted(points)).T
+    return Curve(
+        relays=counts.astype(int),
+        sensor_range_m=ranges_m,
+        battery_years=None if np.isnan(lives).all() else lives,
+        exact=False,
+        served=0,
+        unserved=0,
+    )
+
+
+def _rows(path: Path, remedy: str) -> list[list[str]]:
+    try:
+        data = path.read_bytes()
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        lines = data.decode("utf-16" if wide else "utf-8-sig", errors="replace").strip().splitlines()
+        lines = [line for line in lines if not line.startswith("sep=")]
+        delimiter = max(",;\t", key="".join(lines[:1]).count)
+        return [row for row in csv.reader(lines, delimiter=delimiter) if "".join(row).strip()]
+    except (OSError, csv.Error) as error:
+        raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.", remedy) from error
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def _write_table(curve: Curve, path: Path) -> None:

@@ -13,6 +13,7 @@ from relaygis.model import NONE, TIE_M, Plan, Scope, Status
 NAMES_SHOWN = 5
 
 WHY_UNSERVED: dict[str, str] = {
+    Status.SERVED: "no longer heard by any relay",  # in a plan whose relays were edited
     Status.NO_POSITION: "with no position",
     Status.TOO_FAR: "too far from a street",
     Status.NO_SITE: "with no place for a relay in sight and range",
@@ -37,6 +38,12 @@ def summary_lines(plan: Plan) -> list[str]:
         _interruption,
     )
     return [line for topic in topics if (line := topic(plan))] + list(plan.placement.notes)
+
+
+def map_lines(plan: Plan) -> list[str]:
+    """What a printed map says beside its legend, the weightiest first."""
+    topics = (_interruption, bound_words, _links, _left_out, _failures, _batteries, _packets)
+    return [line for topic in topics if (line := topic(plan))]
 
 
 def count(number: int, noun: str) -> str:

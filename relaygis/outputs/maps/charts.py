@@ -7,9 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from relaygis.model import Curve, Floats, Ints
+from relaygis.outputs import colours
 from relaygis.outputs.maps import style
 from relaygis.outputs.words import count, metres
 
@@ -36,7 +38,7 @@ def save_curve(curve: Curve, path: Path, ending: str) -> None:
             (0, 9),
             xycoords="axes fraction",
             textcoords="offset points",
-            color=style.MUTED,
+            color=colours.MUTED,
         )
         style.save(figure, path, ending, title=title, dpi=200)
 
@@ -46,22 +48,22 @@ def curve_figure(curve: Curve, plan_at: tuple[int, float] | None = None) -> Figu
     years = curve.battery_years
     if years is not None and np.isnan(years).all():
         years = None
-    figure = Figure(figsize=(7, 3.8 if years is None else 5.6), layout="constrained")
+    figure = Figure(
+        figsize=(7, 3.8 if years is None else 5.6), layout=ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.08)
+    )
     panels = figure.subplots(1 if years is None else 2, sharex=True, squeeze=False)[:, 0]
-    _trade_off(panels[0], curve, curve.sensor_range_m, "Sensor range (m)", style.BACKBONE)
+    _trade_off(panels[0], curve, curve.sensor_range_m, "Sensor range (m)", colours.BACKBONE)
     if years is not None:
-        _trade_off(panels[1], curve, years, "Shortest battery life (years)", style.SENSOR)
+        _trade_off(panels[1], curve, years, "Shortest battery life (years)", colours.SENSOR)
     if len(curve.relays):
         relays, range_m = int(curve.relays[curve.knee]), curve.sensor_range_m[curve.knee]
-        panels[0].lines[-1].set_label(f"Knee: {count(relays, 'relay')}, {metres(range_m)}")
+        _name_knee(panels[0], f"Knee: {count(relays, 'relay')}, {metres(range_m)}", (relays, range_m), 10)
         if years is not None:
-            panels[1].lines[-1].set_label(f"Knee: {years[curve.knee]:.1f} years")
-            panels[1].legend(loc="lower right", frameon=False)
+            _name_knee(panels[1], f"{years[curve.knee]:.1f} years", (relays, years[curve.knee]), -16)
     if plan_at is not None:
         label = f"This plan: {count(plan_at[0], 'relay')}, {metres(plan_at[1])}"
-        panels[0].plot(*plan_at, "D", color=style.INK, markersize=5, label=label, clip_on=False)
-    if panels[0].get_legend_handles_labels()[0]:
-        panels[0].legend(loc="upper right", frameon=False)
+        panels[0].plot(*plan_at, "D", color=colours.INK, markersize=5, label=label, clip_on=False)
+        panels[0].legend(loc="upper right", framealpha=1, edgecolor=colours.MUTED, fancybox=False)
     for panel in panels:
         panel.set_ylim(0, panel.get_ylim()[1] * 1.04)
     panels[-1].set_xlabel("Relays")
@@ -76,9 +78,15 @@ def _trade_off(panel: Axes, curve: Curve, values: Floats, label: str, colour: st
     panel.plot(curve.relays, values, color=colour, marker=dot, markersize=3, linewidth=1.4, drawstyle=steps)
     if len(values):
         knee = curve.relays[curve.knee], values[curve.knee]
-        panel.plot(*knee, "o", markersize=10, fillstyle="none", color=style.UNSERVED, mew=1.8, clip_on=False)
+        panel.plot(
+            *knee, "o", markersize=10, fillstyle="none", color=colours.UNSERVED, mew=1.8, clip_on=False
+        )
     panel.set_ylabel(label)
     panel.grid()
+
+
+def _name_knee(panel: Axes, words: str, knee: tuple[int, float], rise_pt: float) -> None:
+    panel.annotate(words, knee, (8, rise_pt), textcoords="offset points", fontweight="bold")
 
 
 def histogram(values: Floats | Ints, x_label: str, y_label: str, colour: str) -> Figure:

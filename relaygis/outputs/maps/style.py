@@ -1,8 +1,4 @@
-"""Colours and type that the maps, the charts and the report share.
-
-The hues are Okabe and Ito's, which stay apart under colour blindness. Every kind of node also has a
-shape of its own, and the lines differ in weight and darkness, so a grey printer loses nothing.
-"""
+"""How matplotlib is set up for the maps and the charts."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,27 +8,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-INK = "#1c2430"
-MUTED = "#5a6472"
-RULE = "#c8cdd4"
-PAPER = "#ffffff"
-STRIPE = "#f1f3f5"
-
-LAND = "#fbfaf7"
-STREET = "#c4c4c0"
-STREET_FILL = "#ffffff"
-BUILDING = "#e6e2da"
-BUILDING_EDGE = "#d2cdc2"
-NO_GO = "#cc79a7"
-HANDLE = "#e69f00"
-TOOTH = "#f3d793"
-COVERAGE = "#cfe6f6"
-COVERAGE_EDGE = "#9ccbea"
-BACKBONE = "#0072b2"
-RELAY = "#003d66"
-SENSOR = "#009e73"
-UNSERVED = "#d55e00"
-BASE = "#f0e442"
+from relaygis.outputs.colours import INK, MUTED
 
 MM = 72 / 25.4
 """Points in a millimetre."""
@@ -44,6 +20,7 @@ _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a street named "$5 Lane $" is not a formula
     "text.hinting": "no_hinting",  # so that text is as wide in a PNG as it was measured
     "pdf.fonttype": 42,
+    "svg.fonttype": "none",  # text stays text, to search and to edit
     "svg.hashsalt": "relaygis",
     "hatch.linewidth": 0.4,
     "agg.path.chunksize": 20_000,

@@ -1,0 +1,97 @@
+"""Drawing a plan: the printed map, the atlas and the report."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from relaygis.api.result import read_plan
+
+from relaygis.errors import InputError, OutputError
+from relaygis.model import Curve, Monitor, Plan
+from relaygis.options.presentation import Presentation
+from relaygis.options.table import refuse_unknown
+from relaygis.outputs.atomic import check_target, replacing
+from relaygis.outputs.curves import read_curve
+
+DRAWING_ENDINGS = (".pdf", ".png", ".svg", ".html")
+
+_COSTS = ("relay_cost", "pole_cost", "base_cost", "sensor_cost", "currency")
+_ONLY_FOR = {
+    **dict.fromkeys((*_COSTS, "curve", "basemap"), (".html",)),
+    **dict.fromkeys(("paper", "orientation"), (".pdf", ".png", ".svg")),
+    "dpi": (".png",),
+}
+
+
+class _Warnings(Monitor):
+    def warn(self, text: str) -> None:
+        warnings.warn(text, stacklevel=2)
+
+
+def draw(
+    plan: Plan | str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    monitor: Monitor | None = None,
+    **presentation: Any,
+) -> Path:
+    """Draw a plan as a map (.pdf, .png, .svg) or as a report (.html), and return the file's path.
+
+    Args:
+        plan: A plan, or the path of a saved one.
+        path: The file to write. Its ending chooses the format.
+        overwrite: Replace the file if it exists.
+        monitor: Hears of progress and warnings. Without one, warnings are Python warnings.
+        **presentation: The options of `relaygis map`, such as `title`, `paper`, `atlas` and
+            `relay_cost`. `curve` is a `Curve`, or the path of its CSV.
+
+    """
+    monitor = monitor or _Warnings()
+    refuse_unknown(presentation, Presentation)
+    look, ending = Presentation(**presentation), Path(path).suffix.lower()
+    _check_options(look, Path(path), monitor)
+    inputs = [source for source in (plan, look.curve) if isinstance(source, str | os.PathLike)]
+    target = check_target(path, overwrite=overwrite, inputs=inputs)
+    if not isinstance(plan, Plan):
+        plan = read_plan(plan)
+    with replacing(target, overwrite=overwrite, inputs=inputs) as draft:
+        # Each of the two is slow to import.
+        if ending == ".html":
+            from relaygis.outputs.report import report_html
+
+            html = report_html(plan, look, _curve(look.curve))
+            draft.write_bytes(html.encode("utf-8", errors="replace"))
+        else:
+            from relaygis.outputs.maps.printing import print_map
+
+            print_map(plan, look, draft, monitor)
+    return target
+
+
+def _check_options(look: Presentation, path: Path, monitor: Monitor) -> None:
+    ending = path.suffix.lower()
+    if ending not in DRAWING_ENDINGS:
+        raise OutputError(f"A map cannot be written to {path}.", f"End it in {', '.join(DRAWING_ENDINGS)}.")
+    if look.atlas and ending != ".pdf":
+        raise InputError(f"An atlas has many pages, which {path} cannot hold.", "End it in .pdf.")
+    for row in look.table():
+        if getattr(look, row.name) == row.default:
+            continue
+        if ending not in _ONLY_FOR.get(row.name, DRAWING_ENDINGS):
+            monitor.warn(
+                f"{row.flag} has no effect on {path.name}: it is for {', '.join(_ONLY_FOR[row.name])}."
+            )
+        elif row.name == "atlas_scale" and not look.atlas:
+            monitor.warn(f"{row.flag} has no effect without --atlas.")
+
+
+def _curve(given: Any) -> Curve | None:
+    if isinstance(given, Curve):
+        return given if len(given.relays) else None
+    if given is not None and not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"--curve cannot be {type(given).__name__}.", "Give a Curve, or the path of its CSV."
+        )
+    return None if given is None else read_curve(given)

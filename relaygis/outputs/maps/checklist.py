@@ -1,0 +1,121 @@
+"""The install list that a crew ticks off."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from relaygis.model import XY
+from relaygis.outputs import colours
+from relaygis.outputs.maps import furniture
+from relaygis.outputs.maps.fonts import printable
+from relaygis.outputs.maps.page import Box, Fill, Page, Type
+from relaygis.outputs.naming import street_names
+from relaygis.outputs.scene import Scene
+from relaygis.outputs.schedule import install_schedule
+
+ROW_MM = 3.2
+
+_CELL = Type(6.2)
+_ID = Type(6.2, bold=True)
+_HEAD = Type(6.2, colours.MUTED)
+_TICK_MM = 4.5
+_GAP_MM, _WIDEST_GAP_MM = 2.0, 16.0
+_NUMBERS = ("Step", "Link", "Latitude", "Longitude")
+
+
+@dataclass(frozen=True)
+class Checklist:
+    """A row for each base and then for each relay in install order, with where each stands."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    xy: XY
+
+
+def checklist(scene: Scene) -> Checklist:
+    """The install list of the whole plan. A column that is empty throughout is left out."""
+    problem = scene.plan.problem
+    schedule = install_schedule(scene.plan)
+    xy = np.concatenate([problem.bases.xy, scene.plan.placement.relays.xy[schedule.index]])
+    lon, lat = scene.lonlat(xy).T
+    blank = [""] * len(problem.bases)
+
+    def texts(field: str) -> list[str]:
+        return (
+            schedule[field].astype("string").fillna("").tolist()
+            if field in schedule
+            else [""] * len(schedule)
+        )
+
+    no_site = "" if problem.sites is None else "new pole"
+    sites = zip(scene.plan.topology.existing[schedule.index], texts("site_id"), strict=True)
+    crossings = zip(texts("cross_st"), schedule["cross_m"], strict=True)
+    columns = {
+        "Step": ["base"] * len(blank) + texts("step"),
+        "Id": [*problem.bases.ids, *texts("relay_id")],
+        "Street": [name or "" for name in street_names(problem.streets, problem.bases.xy)] + texts("street"),
+        "Cross street": blank + [f"{name} ({away_m:,.0f} m)" if name else "" for name, away_m in crossings],
+        "Site": blank + ["installed" if existing else site or no_site for existing, site in sites],
+        "Uplink": blank + [up or base for up, base in zip(texts("parent_id"), texts("base_id"), strict=True)],
+        "Link": blank + [_length(length_m) for length_m in scene.plan.topology.uplink_m[schedule.index]],
+        "Latitude": [f"{value:.6f}" for value in lat],
+        "Longitude": [f"{value:.6f}" for value in lon],
+    }
+    columns = {heading: cells for heading, cells in columns.items() if any(cells)}
+    return Checklist(
+        list(columns), [list(map(printable, row)) for row in zip(*columns.values(), strict=True)], xy
+    )
+
+
+def draw_checklist(page: Page, box: Box, title: str, headings: list[str], rows: Sequence[list[str]]) -> int:
+    """Set as many rows as fit the box, and return how many that was."""
+    room = int((box.height - furniture.HEADING_MM) / ROW_MM) - 1
+    if len(rows) > room:
+        page.text(
+            f"{len(rows) - room} more on the next page", furniture.QUIET, box.right, box.top + 1.5, "right"
+        )
+    box, rows = furniture.heading(page, box, title), rows[:room]
+    if not rows:
+        page.text("No relay stands on this sheet.", furniture.QUIET, box.left, box.top + ROW_MM / 2)
+        return 0
+    tops = box.top + ROW_MM * np.arange(1, len(rows) + 1)
+    page.draw(Fill(colours.STRIPE), shapely.box(box.left, tops[::2], box.right, tops[::2] + ROW_MM))
+    page.draw(
+        Fill(colours.PAPER, colours.MUTED, 0.15),
+        shapely.box(box.left + 1, tops + 0.6, box.left + 3, tops + 2.6),
+    )
+    left = box.left + _TICK_MM
+    widths = _widths(page, headings, rows, box.width - _TICK_MM - 1)
+    gap_mm = min((box.right - 1 - left - sum(widths)) / (len(widths) - 1), _WIDEST_GAP_MM)
+    for column, width in enumerate(widths):
+        heading, type_ = headings[column], _ID if headings[column] == "Id" else _CELL
+        x, align = (left + width, "right") if heading in _NUMBERS else (left, "left")
+        page.text(page.shorten(heading, _HEAD, width), _HEAD, x, box.top + ROW_MM / 2, align)
+        for top, row in zip(tops, rows, strict=True):
+            page.text(page.shorten(row[column], type_, width), type_, x, top + ROW_MM / 2, align)
+        left += width + gap_mm
+    return len(rows)
+
+
+def _widths(page: Page, headings: list[str], rows: Sequence[list[str]], width: float) -> list[float]:
+    """Share out the width. If there is too little, the widest columns of text give way, and numbers never."""
+    wanted = np.array(
+        [
+            max(
+                page.width(heading, _HEAD),
+                *(page.width(row[column], _ID if heading == "Id" else _CELL) for row in rows),
+            )
+            for column, heading in enumerate(headings)
+        ]
+    )
+    room, text = width - _GAP_MM * (len(headings) - 1), ~np.isin(headings, _NUMBERS)
+    most = wanted.max()
+    while np.where(text, np.minimum(wanted, most), wanted).sum() > room:
+        most *= 0.98
+    return list(np.where(text, np.minimum(wanted, most), wanted))
+
+
+def _length(length_m: float) -> str:
+    return f"{length_m:,.0f} m" if np.isfinite(length_m) else ""

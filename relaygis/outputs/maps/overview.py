@@ -1,0 +1,119 @@
+"""The whole plan on one page."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from relaygis.options.presentation import PAPER_MM, Presentation
+from relaygis.outputs import words
+from relaygis.outputs.maps import furniture, symbols
+from relaygis.outputs.maps.fonts import printable
+from relaygis.outputs.maps.furniture import BODY, GUTTER_MM, HEADING_MM, LEGEND_ROW_MM, MARGIN_MM, SCALE_MM
+from relaygis.outputs.maps.labels import BASE_TYPE, RELAY_TYPE, Labeller
+from relaygis.outputs.maps.page import Box, Page
+from relaygis.outputs.maps.symbols import Layer
+from relaygis.outputs.maps.view import View, fitting
+from relaygis.outputs.scene import Scene
+
+_PANEL_MM = 58.0
+_BLOCK_GAP_MM = 4.0
+_IDS_FROM_SPACING_MM = 11.0
+_MM2_PER_STREET_NAME = 500.0
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """A page with its title and footer set, and `body` left for the map and its panel."""
+
+    page: Page
+    body: Box
+    view: View
+
+    @property
+    def landscape(self) -> bool:
+        return self.page.box.width > self.page.box.height
+
+
+def paper_mm(paper: str, *, landscape: bool) -> tuple[float, float]:
+    """The width and height of a sheet."""
+    short, long = PAPER_MM[paper]
+    return (long, short) if landscape else (short, long)
+
+
+def overview(scene: Scene, look: Presentation) -> Page:
+    """Draw the map of the whole plan."""
+    turns = {"auto": (True, False), "landscape": (True,), "portrait": (False,)}[look.orientation]
+    layout = max((_lay_out(scene, look, turn) for turn in turns), key=lambda layout: layout.view.mm_per_m)
+    page, view = layout.page, layout.view
+    layers = symbols.map_layers(scene, view.mm_per_m)
+    symbols.draw_layers(page, view, layers)
+    _label(page, view, scene, layers)
+    page.draw(symbols.NEATLINE, view.frame.shape)
+    layers = [layer for layer in layers if len(layer.within(view)) or layer.clutter == np.inf]
+    (_side_panel if layout.landscape else _bottom_panel)(layout, scene, look, layers)
+    return page
+
+
+def _lay_out(scene: Scene, look: Presentation, landscape: bool) -> _Layout:
+    # Larger paper is read from further off, but should also show more: type grows by less than it does.
+    zoom = (PAPER_MM[look.paper][0] / PAPER_MM["A4"][0]) ** 0.6
+    page = Page(paper_mm(look.paper, landscape=landscape), zoom)
+    body = furniture.header(page, page.box.inset(MARGIN_MM), look.title, scene.headline)
+    body = furniture.footer(page, body, scene, look.credit)
+    if landscape:
+        frame = body.but(right=body.right - _PANEL_MM - GUTTER_MM)
+    else:
+        scale = fitting(scene, body, scene.extent, zoom).mm_per_m  # no smaller map has a longer legend
+        legend_mm = len(furniture.listed(symbols.map_layers(scene, scale))) * LEGEND_ROW_MM
+        settings_mm = len(scene.settings) * BODY.line_mm + _BLOCK_GAP_MM + SCALE_MM
+        frame = body.but(bottom=body.bottom - max(legend_mm, settings_mm, 36) - HEADING_MM - _BLOCK_GAP_MM)
+    return _Layout(page, body, fitting(scene, frame, scene.extent, zoom))
+
+
+def _label(page: Page, view: View, scene: Scene, layers: list[Layer]) -> None:
+    problem, relays = scene.plan.problem, scene.plan.placement.relays
+    labeller = Labeller(page, view, layers)
+    labeller.name_points(problem.bases.xy, problem.bases.ids.tolist(), BASE_TYPE, 2.6)
+    if scene.spacing_m * view.mm_per_m >= _IDS_FROM_SPACING_MM:
+        radius_mm = symbols.relay_size_mm(scene, view.mm_per_m) / 2
+        labeller.name_points(relays.xy, relays.ids.tolist(), RELAY_TYPE, radius_mm)
+    if problem.streets is not None:
+        lines = np.flatnonzero(shapely.intersects(view.ground(), problem.streets.lines))
+        most = int(view.frame.size.prod() / _MM2_PER_STREET_NAME)
+        labeller.name_streets(problem.streets, lines, symbols.name_offset_mm(scene, view.mm_per_m), most)
+    labeller.draw()
+
+
+def _side_panel(layout: _Layout, scene: Scene, look: Presentation, layers: list[Layer]) -> None:
+    page, panel = layout.page, layout.body.but(left=layout.body.right - _PANEL_MM)
+    top = furniture.legend(page, panel, layers) + _BLOCK_GAP_MM
+    top = furniture.pairs(page, panel.but(top=top), "Settings", scene.settings) + _BLOCK_GAP_MM
+    _notes(page, panel.but(top=top, bottom=panel.bottom - SCALE_MM), scene, layout.view)
+    furniture.scale_and_north(page, panel, layout.view, scene, look.paper)
+
+
+def _bottom_panel(layout: _Layout, scene: Scene, look: Presentation, layers: list[Layer]) -> None:
+    page, panel = layout.page, layout.body.but(top=layout.view.frame.bottom + _BLOCK_GAP_MM)
+    panel = panel.but(bottom=panel.bottom - 1)
+    first, last = panel.but(right=panel.left + 53), panel.but(left=panel.right - 53)
+    furniture.legend(page, first, layers)
+    _notes(page, panel.but(left=first.right + GUTTER_MM, right=last.left - GUTTER_MM), scene, layout.view)
+    furniture.pairs(page, last, "Settings", scene.settings)
+    furniture.scale_and_north(page, last, layout.view, scene, look.paper)
+
+
+def _notes(page: Page, box: Box, scene: Scene, view: View) -> None:
+    """The result in words: as many whole sentences as there is room for, the weightiest first."""
+    plan = scene.plan
+    hidden = int((~scene.heard & ~view.holds(plan.problem.sensors.xy)).sum())
+    notes = [
+        f"Not on this map: {words.count(hidden, 'unserved sensor')}." if hidden else "",
+        *words.map_lines(plan),
+    ]
+    if box.height < HEADING_MM + 2 * BODY.line_mm:
+        return
+    box = furniture.heading(page, box, "Result")
+    for note in map(printable, filter(None, notes)):
+        if len(page.wrap(note, BODY, box.width)) * BODY.line_mm <= box.height:
+            box = box.but(top=page.paragraph(note, BODY, box) + 1.1)

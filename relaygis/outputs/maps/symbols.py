@@ -1,0 +1,183 @@
+"""The layers of a printed map, from the bottom up, with symbols sized for its scale.
+
+Each kind of node has a shape of its own, and lines differ in weight, so a grey printer loses nothing.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from relaygis.model import XY, Shapes
+from relaygis.outputs import colours
+from relaygis.outputs.maps.page import CASING_MM, Fill, Ink, Mark, Page, Pen
+from relaygis.outputs.maps.view import View
+from relaygis.outputs.scene import Scene
+
+NEATLINE = Fill("none", colours.INK, 0.25)
+
+_RELAY_MM = 2.3
+_RIBBON_FROM_MM = 1.2
+_SENSOR_LINKS_FROM_MM = 4.0
+_SITES_FROM_MM_PER_M = 0.2
+_FINEST_MM = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Geometries that are drawn alike.
+
+    Attributes:
+        label: Its words in the legend; a layer without any is not listed there.
+        clutter: How much worse a label is for covering it. Infinity forbids that.
+
+    """
+
+    label: str
+    ink: Ink
+    shapes: Shapes
+    clutter: float = 0.0
+
+    def within(self, view: View) -> Shapes:
+        """Its geometries that reach the view, on the page."""
+        return view.place(self.shapes[np.sort(self._tree.query(view.ground(margin_mm=5)))])
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+
+def map_layers(scene: Scene, mm_per_m: float) -> list[Layer]:
+    """Everything that a map of this scale shows."""
+    relay_mm = relay_size_mm(scene, mm_per_m)
+    layers = [
+        *ground_layers(scene, mm_per_m),
+        *_comb(scene, mm_per_m),
+        *_coverage(scene, mm_per_m),
+        *_limits(scene, mm_per_m),
+        *_links(scene, mm_per_m, relay_mm),
+        *_nodes(scene, mm_per_m, relay_mm),
+        base_layer(scene),
+    ]
+    return [layer for layer in layers if len(layer.shapes)]
+
+
+def draw_layers(page: Page, view: View, layers: list[Layer]) -> None:
+    """Draw the ground and the layers inside the view's frame."""
+    page.draw(Fill(colours.LAND), view.frame.shape)
+    for layer in layers:
+        page.draw(layer.ink, layer.within(view), clip=view.frame)
+
+
+def relay_size_mm(scene: Scene, mm_per_m: float) -> float:
+    """As large as a relay's dot can be while links still show between neighbours."""
+    return float(np.clip(0.36 * (scene.spacing_m * mm_per_m) ** 0.8, 0.3, _RELAY_MM))
+
+
+def street_width_mm(scene: Scene, mm_per_m: float) -> float:
+    """The true width of the street space where that decides sight and shows; otherwise a hairline."""
+    plan = scene.plan
+    width_mm = plan.settings.street_width * mm_per_m
+    if plan.settings.model != "plane" and plan.problem.buildings is None and width_mm >= _RIBBON_FROM_MM:
+        return width_mm
+    return float(np.clip(1.2 * mm_per_m + 0.1, 0.1, 0.3))
+
+
+def name_offset_mm(scene: Scene, mm_per_m: float) -> float:
+    """How far from its centerline a street's name begins."""
+    street_mm = street_width_mm(scene, mm_per_m) + (2 * CASING_MM if scene.plan.placement.comb else 0)
+    return max(street_mm, relay_size_mm(scene, mm_per_m)) / 2 + 0.2
+
+
+def ground_layers(scene: Scene, mm_per_m: float) -> list[Layer]:
+    """Buildings and streets."""
+    problem, layers = scene.plan.problem, []
+    if problem.buildings is not None:
+        layers.append(
+            Layer("Building", Fill(colours.BUILDING, colours.BUILDING_EDGE, 0.08), problem.buildings)
+        )
+    if problem.streets is not None:
+        width_mm = street_width_mm(scene, mm_per_m)
+        colour = colours.STREET_SPACE if width_mm >= _RIBBON_FROM_MM else colours.STREET
+        layers.append(Layer("Street", Pen(colour, width_mm), problem.streets.lines, 0.15))
+    return layers
+
+
+def base_layer(scene: Scene) -> Layer:
+    """The bases, which are as large at every scale."""
+    return _marks("Base", Mark("*", 5.2, colours.BASE, colours.INK, 0.3), scene.plan.problem.bases.xy, np.inf)
+
+
+def _comb(scene: Scene, mm_per_m: float) -> list[Layer]:
+    if (comb := scene.plan.placement.comb) is None:
+        return []
+    width_mm = max(scene.plan.settings.street_width * mm_per_m, 0.6)
+    core = colours.STREET_SPACE if width_mm >= _RIBBON_FROM_MM else None
+    return [
+        Layer("Comb: tooth", Pen(colours.TOOTH, width_mm + 2 * CASING_MM, core), comb.lines[1:]),
+        Layer("Comb: handle", Pen(colours.HANDLE, width_mm + 2 * CASING_MM, core), comb.lines[:1]),
+    ]
+
+
+def _coverage(scene: Scene, mm_per_m: float) -> list[Layer]:
+    areas = shapely.simplify(scene.coverage, _FINEST_MM / mm_per_m, preserve_topology=False)
+    areas = areas[~shapely.is_missing(areas)]
+    # Outlines go underneath, so that only the rim of the whole covered area shows.
+    return [
+        Layer(
+            "", Fill(colours.COVERAGE, colours.COVERAGE_EDGE, 0.2), areas if mm_per_m > 0.05 else areas[:0]
+        ),
+        Layer("Coverage", Fill(colours.COVERAGE), areas),
+    ]
+
+
+def _limits(scene: Scene, mm_per_m: float) -> list[Layer]:
+    problem, layers = scene.plan.problem, []
+    if problem.avoid is not None:
+        layers.append(Layer("No-go area", Fill("none", colours.NO_GO, 0.25, hatch="/////"), problem.avoid))
+    if problem.sites is not None and mm_per_m >= _SITES_FROM_MM_PER_M:
+        unused = np.setdiff1d(np.arange(len(problem.sites)), scene.plan.topology.site)
+        layers.append(
+            _marks("Unused site", Mark("+", 1.1, "none", colours.MUTED, 0.13), problem.sites.xy[unused])
+        )
+    return layers
+
+
+def _links(scene: Scene, mm_per_m: float, relay_mm: float) -> list[Layer]:
+    width_mm, layers = 0.06 + 0.15 * relay_mm, []
+    if scene.plan.placement.sensor_range_m * mm_per_m >= _SENSOR_LINKS_FROM_MM:
+        layers.append(Layer("Sensor link", Pen(colours.SENSOR, 0.1), scene.sensor_links, 0.4))
+    trunk = scene.plan.topology.load[scene.connected] >= (scene.trunk_load or np.inf)
+    heavy = Pen(colours.BACKBONE, 0.25 + 1.6 * width_mm)
+    return [
+        *layers,
+        Layer("Backbone link", Pen(colours.BACKBONE, width_mm), scene.uplinks[~trunk], 4),
+        Layer(f"Link carrying {scene.trunk_load or 0:,}+ sensors", heavy, scene.uplinks[trunk], 4),
+    ]
+
+
+def _nodes(scene: Scene, mm_per_m: float, relay_mm: float) -> list[Layer]:
+    plan = scene.plan
+    sensors, relays, topology = plan.problem.sensors.xy, plan.placement.relays.xy, plan.topology
+    rim_mm, sensor_mm = 0.09 * relay_mm, 0.08 + 0.42 * relay_mm
+    # A few unserved sensors must catch the eye; thousands at that size would hide the plan.
+    lone_mm = 2.4 if scene.unheard.sum() <= 50 else 1.6 if scene.unheard.sum() <= 1000 else 0.8
+    unserved = Mark("X", max(lone_mm, 0.95 * relay_mm), colours.UNSERVED, colours.PAPER, 0.12)
+    new, on_pole = ~topology.existing, (topology.site < 0) & (plan.problem.sites is not None)
+    relay = Mark("o", relay_mm, colours.RELAY, colours.PAPER if relay_mm > 1 else "none", rim_mm)
+    pole = Mark("D", 0.85 * relay_mm, colours.RELAY, relay.edge, rim_mm)
+    existing = Mark("s", 0.8 * relay_mm, colours.PAPER, colours.RELAY, 2 * rim_mm)
+    exposed = Mark("^", max(1.8, relay_mm), "none", colours.INK, 0.18)
+    return [
+        _marks("Sensor", Mark("o", sensor_mm, colours.SENSOR), sensors[scene.heard], 12),
+        _marks("Sensor exposed to a failure", exposed, sensors[scene.exposed], 12),
+        _marks("Unserved sensor", unserved, sensors[scene.unheard], np.inf),
+        _marks("Existing relay", existing, relays[~new], np.inf),
+        _marks("Relay on a new pole", pole, relays[new & on_pole], np.inf),
+        _marks("Relay" if new.all() else "New relay", relay, relays[new & ~on_pole], np.inf),
+    ]
+
+
+def _marks(label: str, mark: Mark, xy: XY, clutter: float = 0.0) -> Layer:
+    return Layer(label, mark, np.asarray(shapely.points(xy), object), clutter)

@@ -1,0 +1,108 @@
+"""Filling the page's template, and sealing the page against the network."""
+
+import base64
+import hashlib
+import re
+from functools import cache
+from importlib.resources import files
+from typing import Any
+from urllib.parse import urlsplit
+
+import jinja2
+from markupsafe import Markup
+
+from relaygis import __version__
+from relaygis.model import Curve, Plan
+from relaygis.options.presentation import Presentation
+from relaygis.outputs import words
+from relaygis.outputs.report import sections
+from relaygis.outputs.report.bill import bill_of_materials
+from relaygis.outputs.report.payload import payload
+from relaygis.outputs.scene import Scene
+
+_SCRIPTS = (
+    "leaflet/leaflet.js",
+    *(f"page/{name}.js" for name in ("network", "painter", "layers", "details", "main")),
+)
+_STYLES = ("leaflet/leaflet.css", "page/report.css")
+
+
+def report_html(plan: Plan, look: Presentation, curve: Curve | None = None) -> str:
+    """The whole report."""
+    scene = Scene(plan)
+    return _page(
+        "report.html",
+        scene,
+        look,
+        figures=sections.key_figures(scene),
+        summary=words.summary_lines(plan),
+        charts=sections.charts(scene),
+        curve=None if curve is None else sections.trade_off(scene, curve),
+        bill=bill_of_materials(plan, look),
+        unserved=sections.unserved(scene),
+        exposed=sections.exposed(scene),
+        critical=sections.critical_relays(scene),
+        bases=sections.bases(scene),
+        power=sections.power(scene),
+        simulation=sections.simulation(scene),
+        settings=sections.settings(scene),
+        notes=sections.input_notes(scene),
+    )
+
+
+def notebook_html(plan: Plan) -> str:
+    """The summary and the map. The map has a frame of its own, so it and the notebook cannot clash."""
+    page = _page("viewer.html", Scene(plan), Presentation())
+    return _templates().get_template("notebook.html").render(summary=words.summary_lines(plan), page=page)
+
+
+def _page(template: str, scene: Scene, look: Presentation, **parts: Any) -> str:
+    script = _bundle(_SCRIPTS)
+    html = _templates().get_template(template)
+    return html.render(
+        title=look.title,
+        headline=scene.headline,
+        credit=scene.credit(look.credit),
+        version=__version__,
+        policy=_policy(script, look.basemap),
+        script=Markup(script),
+        style=Markup(_bundle(_STYLES)),
+        data=payload(scene, look.basemap),
+        **parts,
+    )
+
+
+def _policy(script: str, basemap: str | None) -> str:
+    """The browser itself then refuses any request, and any script but ours."""
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    tiles = ""
+    if basemap is not None:
+        address = urlsplit(basemap)
+        tiles = f" {address.scheme}://{re.sub(r'^[^.]*[{]s[}][^.]*', '*', address.netloc)}"
+    return (
+        f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
+        f"img-src data:{tiles}; base-uri 'none'; form-action 'none'"
+    )
+
+
+def _bundle(names: tuple[str, ...]) -> str:
+    text = "\n".join(_read(name) for name in names)
+    licence = f"/* Leaflet's licence:\n{_read('leaflet/LICENSE')}*/\n" if names is _SCRIPTS else ""
+    return licence + re.sub(r"//# sourceMappingURL=.*", "", text)
+
+
+def _read(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment

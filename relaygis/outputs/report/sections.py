@@ -1,0 +1,289 @@
+"""The report's figures, tables and charts, as text that the template only has to lay out."""
+
+import base64
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from relaygis.model import NONE, Curve, Floats, Ints
+from relaygis.outputs import colours
+from relaygis.outputs.maps import charts as plots
+from relaygis.outputs.maps import style
+from relaygis.outputs.naming import street_names
+from relaygis.outputs.scene import Scene
+from relaygis.outputs.words import amount, count, metres, percent, some, why_unserved
+
+_MOST_ROWS = 2000
+_TOP = 10
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row about one node. Its first cell is the node's id, which shows it on the map."""
+
+    kind: str
+    index: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under headings. The columns from `numbers_from` on hold numbers; `more` rows were left off."""
+
+    headings: tuple[str, ...]
+    rows: list[Row]
+    numbers_from: int
+    more: int = 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A picture as a data address, and what it shows in words."""
+
+    title: str
+    caption: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """Whatever one heading has under it."""
+
+    sentences: list[str] = field(default_factory=list)
+    figures: list[tuple[str, str]] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    table: Table | None = None
+    small_print: list[str] = field(default_factory=list)
+
+
+def key_figures(scene: Scene) -> list[tuple[str, str]]:
+    """The four numbers at the top."""
+    figures = scene.plan.summary()
+    return [
+        (f"{figures['new_relays']:,}", "relay to buy" if figures["new_relays"] == 1 else "relays to buy"),
+        (f"{int(scene.heard.sum()):,}", f"of {count(len(scene.heard), 'sensor')} served"),
+        (metres(figures["sensor_range_m"]), "longest sensor link"),
+        (count(figures["max_hops"], "hop"), "longest chain to a base"),
+    ]
+
+
+def charts(scene: Scene) -> list[Chart]:
+    """How far sensors send, and how deep relays lie."""
+    if not scene.heard.any():
+        return []
+    range_m, hops = scene.plan.topology.range_m[scene.heard], scene.plan.topology.hops[scene.connected]
+    return [
+        _histogram(
+            "Sensor ranges",
+            f"Half of the sensors are within {metres(float(np.median(range_m)))} of their relay.",
+            range_m,
+            ("Distance to the relay (m)", "Sensors"),
+        ),
+        _histogram(
+            "Hops",
+            f"Half of the relays are within {count(math.ceil(np.median(hops)), 'hop')} of a base.",
+            hops,
+            ("Hops to a base", "Relays"),
+        ),
+    ]
+
+
+def trade_off(scene: Scene, curve: Curve) -> Chart:
+    """The curve, with the plan's own place beside it."""
+    figures = scene.plan.summary()
+    knee = f"{count(int(curve.relays[curve.knee]), 'relay')} and {metres(curve.sensor_range_m[curve.knee])}"
+    with style.house_style():
+        figure = plots.curve_figure(curve, (figures["new_relays"], figures["sensor_range_m"]))
+        caption = f"More relays let sensors send over less. Past the knee, at {knee}, each one gains little."
+        return Chart("Relays against sensor range", caption, _source(figure))
+
+
+def unserved(scene: Scene) -> Section | None:
+    """The sensors that are left out, with their reasons."""
+    sensors, plan = np.flatnonzero(~scene.heard), scene.plan
+    if not len(sensors):
+        return None
+    codes, kind, counts = np.unique(
+        plan.placement.status[sensors].astype(str), return_inverse=True, return_counts=True
+    )
+    # The rarest kinds come first, so that a long list of one kind does not push them off the table.
+    shown = sensors[np.lexsort((kind, counts[kind]))][:_MOST_ROWS]
+    rows = [
+        Row("sensors", sensor, (plan.problem.sensors.ids[sensor], scene.reason(sensor), *place))
+        for sensor, place in zip(shown.tolist(), _places(scene, plan.problem.sensors.xy[shown]), strict=True)
+    ]
+    return Section(
+        figures=[(f"{n:,}", why_unserved(code)) for n, code in sorted(zip(counts, codes, strict=True))[::-1]],
+        table=Table(("Sensor", "Reason", "Latitude", "Longitude"), rows, 2, len(sensors) - len(rows)),
+    )
+
+
+def exposed(scene: Scene) -> Section | None:
+    """In a plan that should survive a failure, the sensors that would not."""
+    sensors, plan = np.flatnonzero(scene.exposed), scene.plan
+    if not len(sensors):
+        return None
+    lifelines = plan.placement.relays.ids[plan.topology.sensor_lifeline[sensors]]
+    rows = [
+        Row("sensors", sensor, (plan.problem.sensors.ids[sensor], relay))
+        for sensor, relay in zip(sensors[:_MOST_ROWS].tolist(), lifelines, strict=False)
+    ]
+    return Section(
+        sentences=[f"One relay's failure can still cut off {count(len(sensors), 'sensor')}."],
+        table=Table(("Sensor", "Nearest relay that it cannot do without"), rows, 2, len(sensors) - len(rows)),
+    )
+
+
+def critical_relays(scene: Scene) -> Section | None:
+    """The relays whose failure would do most harm, and then the busiest."""
+    plan, topology = scene.plan, scene.plan.topology
+    if not scene.heard.any():
+        return None
+    worst = np.lexsort((-topology.load, -topology.cuts_off))[:_TOP]
+    streets = street_names(plan.problem.streets, plan.placement.relays.xy[worst])
+    figures = np.column_stack([topology.hops, topology.load, topology.cuts_off])
+    rows = [
+        Row("relays", relay, (plan.placement.relays.ids[relay], street or "", *_counts(figures[relay])))
+        for relay, street in zip(worst.tolist(), streets, strict=True)
+        if scene.connected[relay]
+    ]
+    single = int((topology.cuts_off > 0).sum())
+    return Section(
+        sentences=[
+            f"Single points of failure: {single:,} of {count(len(topology.load), 'relay')}. A relay's load "
+            "is the number of sensors whose data passes through it. Its failure cuts off those that have "
+            "no other path to a base."
+        ],
+        table=Table(("Relay", "Street", "Hops", "Load", "Failure cuts off"), rows, 2),
+    )
+
+
+def bases(scene: Scene) -> Section:
+    """What hangs from each base."""
+    plan, topology = scene.plan, scene.plan.topology
+    points, placed = plan.problem.bases, len(plan.placement.new_bases)
+    base, rows = topology.base[scene.connected], []
+    for index, place in enumerate(_places(scene, points.xy)):
+        mine = base == index
+        sensors = topology.load[(topology.base == index) & (topology.parent == NONE)].sum()
+        figures = _counts(
+            np.array([mine.sum(), sensors, topology.hops[scene.connected][mine].max(initial=0)])
+        )
+        rows.append(Row("bases", index, (points.ids[index], *figures, *place)))
+    return Section(
+        sentences=[f"The planner chose the place of {count(placed, 'base')}."] if placed else [],
+        table=Table(("Base", "Relays", "Sensors", "Most hops", "Latitude", "Longitude"), rows, 1),
+    )
+
+
+def power(scene: Scene) -> Section | None:
+    """Link budgets and battery life, with what they assume."""
+    if (budget := scene.plan.power) is None:
+        return None
+    section = Section(small_print=list(budget.assumptions))
+    for values, extreme, unit, label in (
+        (budget.battery_years, np.min, "years", "shortest battery life"),
+        (budget.sensor_power_dbm, np.max, "dBm", "highest sensor power"),
+        (budget.sensor_margin_db, np.min, "dB", "least margin of a sensor link"),
+        (budget.uplink_margin_db, np.min, "dB", "least margin of a relay link"),
+    ):
+        if len(known := values[np.isfinite(values)]):
+            section.figures.append((f"{amount(extreme(known), 1)} {unit}", label))
+    for values, title, caption, axis in (
+        (
+            budget.sensor_power_dbm,
+            "Transmit power",
+            "The least that reaches each sensor's relay.",
+            "Power (dBm)",
+        ),
+        (budget.battery_years, "Battery life", "An estimate, from the assumptions below.", "Years"),
+    ):
+        if len(known := values[np.isfinite(values)]):
+            section.charts.append(_histogram(title, caption, known, (axis, "Sensors")))
+    return section
+
+
+def simulation(scene: Scene) -> Section | None:
+    """What arrived in the packet simulation, and how soon."""
+    if (run := scene.plan.simulation) is None:
+        return None
+    rate = "of packets arrived"
+    if run.reception_rate_ci is not None:
+        low, high = run.reception_rate_ci
+        rate += f" (95% interval: {percent(low)} to {percent(high, math.ceil)})"
+    figures = [(percent(run.reception_rate), rate)]
+    if run.mean_delay_s is not None:
+        delay = "mean delay"
+        if run.mean_delay_s_ci is not None:
+            delay += f" (95% interval: {' to '.join(map(_milliseconds, run.mean_delay_s_ci))} ms)"
+        figures.append((f"{_milliseconds(run.mean_delay_s)} ms", delay))
+    figures.append((f"{int(run.sent.sum()):,}", "packets sent"))
+    trial = ", ".join(
+        f"{name.replace('_', '-')} {amount(value, 3) if isinstance(value, float) else value}"
+        for name, value in run.settings.items()
+        if value not in (None, "")
+    )
+    return Section(
+        sentences=[f"Lost for good: {count(len(run.lost), 'sensor')} ({some(run.lost)})."]
+        if run.lost
+        else [],
+        figures=figures,
+        table=_worst_heard(scene, run.sent, run.received, run.delay_s),
+        small_print=[*run.notes, f"Trial (times in seconds): {trial}."],
+    )
+
+
+def settings(scene: Scene) -> list[tuple[str, str]]:
+    """How the plan was made."""
+    chosen = scene.plan.settings
+    return [
+        *scene.settings,
+        ("Effort", chosen.effort),
+        ("Seed", str(chosen.seed)),
+        ("Measured in", scene.crs_name),
+    ]
+
+
+def input_notes(scene: Scene) -> list[str]:
+    """What was noticed in reading the files. A report is passed around, so it names no folder."""
+    notes = list(scene.plan.problem.notes)
+    for name in scene.file_names:
+        folder = re.compile(rf"(?:^[^:]*(?::[\\/][^:]*)?|\S*)[\\/](?={re.escape(name)})")
+        notes = [folder.sub("", note) for note in notes]
+    return notes
+
+
+def _worst_heard(scene: Scene, sent: Ints, received: Ints, delay_s: Floats) -> Table | None:
+    lossy = np.flatnonzero(received < sent)
+    worst = lossy[np.argsort(received[lossy] / sent[lossy], kind="stable")][:_TOP]
+    ids, rows = scene.plan.problem.sensors.ids, []
+    for sensor in worst.tolist():
+        packets = f"{received[sensor]:,} of {sent[sensor]:,}"
+        share, delay = percent(received[sensor] / sent[sensor]), _milliseconds(delay_s[sensor])
+        rows.append(Row("sensors", sensor, (ids[sensor], packets, share, delay)))
+    return Table(("Sensors heard least", "Packets", "Arrived", "Delay (ms)"), rows, 1) if rows else None
+
+
+def _milliseconds(seconds: float) -> str:
+    return "" if math.isnan(seconds) else f"{seconds * 1000:,.1f}"
+
+
+def _counts(numbers: Ints) -> list[str]:
+    return [f"{number:,}" for number in numbers]
+
+
+def _places(scene: Scene, xy: Floats) -> list[tuple[str, str]]:
+    return [(f"{lat:.6f}", f"{lon:.6f}") if math.isfinite(lat) else ("", "") for lon, lat in scene.lonlat(xy)]
+
+
+def _histogram(title: str, caption: str, values: Floats | Ints, labels: tuple[str, str]) -> Chart:
+    colour = colours.SENSOR if labels[1] == "Sensors" else colours.BACKBONE
+    with style.house_style():
+        return Chart(title, caption, _source(plots.histogram(values, *labels, colour)))
+
+
+def _source(figure: Figure) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(plots.svg_bytes(figure)).decode()
