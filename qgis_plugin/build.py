@@ -1,4 +1,4 @@
-"""Build the plugin's zip, with the engine's wheel and option table inside. It needs only Python and pip."""
+"""Build the plugin's zip, with the engine's wheel, its option table and the sample. It needs only pip."""
 
 import argparse
 import os
@@ -27,6 +27,11 @@ def build(target: Path) -> None:
             for path in sorted(PLUGIN.rglob("*")):
                 if path.suffix in _SHIPPED and path != PLUGIN / "build.py":
                     archive.write(path, f"{NAME}/{path.relative_to(PLUGIN).as_posix()}")
+            for path in (
+                *sorted(CHECKOUT.glob("sample_data/helsinki/*.geojson")),
+                CHECKOUT / "sample_data/README.md",
+            ):
+                archive.write(path, f"{NAME}/bundle/{path.relative_to(CHECKOUT).as_posix()}")
             archive.write(CHECKOUT / "LICENSE", f"{NAME}/LICENSE")
             archive.write(wheel, f"{NAME}/bundle/{wheel.name}")
             archive.writestr(f"{NAME}/bundle/options.json", table)

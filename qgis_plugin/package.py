@@ -27,3 +27,9 @@ def checkout() -> Path | None:
 def installable() -> Path | None:
     """What pip can install the engine from."""
     return next(BUNDLE.glob("relaygis-*.whl"), None) or checkout()
+
+
+def sample() -> Path:
+    """The folder of the sample district. A bare copy of the plugin's source has none."""
+    root = checkout()
+    return (BUNDLE if root is None else root) / "sample_data" / "helsinki"

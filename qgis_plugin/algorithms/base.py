@@ -8,7 +8,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -67,11 +67,12 @@ class Run(FeedbackListener):
     feedback: QgsProcessingFeedback
     scratch: Path
     aside: str = ""
+    aliases: dict[Path, str] = field(default_factory=dict)
 
     def in_users_terms(self, text: str) -> str:
         """`text` with labels for flags, and layer names for the files that stand in for them."""
-        for path in self.scratch.glob("*/*"):
-            text = text.replace(str(path), path.name).replace(path.name, f"“{path.stem}”")
+        for path, alias in self.aliases.items():
+            text = text.replace(str(path), path.name).replace(path.name, alias)
         return in_labels(text, self.options)
 
     def progress(self, text: str, fraction: float | None = None) -> None:
@@ -193,8 +194,9 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
             run.aside = tr("(A first run also compiles the engine, for up to a minute.)")
         run.progress(tr("Starting the engine"))
         answer = engine.run(arguments, run, may_fault=may_fault)
-        for line in answer.get("summary", ()):
-            run.feedback.pushInfo(run.in_users_terms(line))
+        answer["summary"] = [run.in_users_terms(line) for line in answer.get("summary", ())]
+        for line in answer["summary"]:
+            run.feedback.pushInfo(line)
         if self.compiles:
             profile.note_planned(engine)
         return answer
@@ -213,6 +215,8 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
             if option.kind in LAYER_KINDS and not is_for_engine(option, run.values.get(option.key)):
                 if (source := self.source(run, option.key)) is not None:
                     run.feedback.setProgressText(tr("Reading {}").format(source.sourceName()))
-                    yield f"{option.flag}={write_source(source, run.scratch / option.key, run.feedback)}"
+                    path = write_source(source, run.scratch / option.key, run.feedback)
+                    run.aliases[path] = f"“{source.sourceName()}”"
+                    yield f"{option.flag}={path}"
             elif argument := argument_for(option, self, run.values, run.context):
                 yield argument

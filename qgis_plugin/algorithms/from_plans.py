@@ -35,10 +35,10 @@ class _FromPlan(VerbAlgorithm):
         """The plan, or a copy of it with the edited relays in place of its own."""
         plan = Path(self.parameterAsFile(run.values, "PLAN", run.context)).resolve()
         relays = self.source(run, "RELAYS")
+        copy = plan if relays is None else run.scratch / plan.name
+        run.aliases[copy] = f"“{plan.stem}”"
         if relays is None:
             return plan
-        copy = run.scratch / "PLAN" / plan.name
-        copy.parent.mkdir()
         try:  # a plain copy would miss the saved edits that are still in SQLite's journal
             original = sqlite3.connect(f"{plan.as_uri()}?mode=ro", uri=True)
             with closing(original), closing(sqlite3.connect(copy)) as duplicate:
@@ -74,9 +74,7 @@ class VerifyAlgorithm(_FromPlan):
 
     def execute(self, run: Run) -> Values:
         path = self.target(run, ending=".gpkg") if run.values.get("OUTPUT") else None
-        plan = self.plan_file(run)
-        answer = self.call(run, plan, output=path, may_fault=True)
-        answer["summary"] = [line.replace(str(plan), tr("The plan")) for line in answer["summary"]]
+        answer = self.call(run, self.plan_file(run), output=path, may_fault=True)
         if path and (answer["faults"] or answer["warnings"]):
             load_faults_afterwards(run.context, path)
         counts = {name.upper(): len(answer[name]) for name in ("cut_off_sensors", "cut_off_relays")}

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QTabWidget
 
-from .. import package
+from .. import package, profile
 from ..algorithms.provider import Provider
+from ..project import sample
 from ..translation import tr
 from .jobs import JobBar
 from .planning import Planning
@@ -80,6 +81,7 @@ class Dock(QgsDockWidget):
             (project.cleared, self._restore),
             (project.readProject, self._restore),
             (project.layersAdded, self._offer_later),
+            (project.layersRemoved, self._offer_later),
         ]
 
     def _add_pages(self) -> None:
@@ -93,6 +95,7 @@ class Dock(QgsDockWidget):
             self.planning.setParent(self)
             self.results = ResultsPage(self._iface, table, self.jobs)
             self.planning.planned.connect(self._show_results)
+            self.planning.sample_button.clicked.connect(self._load_sample)
             self.tabs.insertTab(0, self.results, tr("Results"))
             self.tabs.insertTab(0, self.planning.options_page, tr("Options"))
             self.tabs.insertTab(0, self.planning.page, tr("Plan"))
@@ -114,6 +117,18 @@ class Dock(QgsDockWidget):
         if self.planning:
             self.planning.offer([layer for key, layer in layers.items() if key not in self._seen])
         self._seen = set(layers)
+
+    def _load_sample(self) -> None:
+        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
+        streets = sample.add_sample(project, profile.engine_home() / "sample")["streets"]
+        self.results.forms["map"]["CREDIT"].restore(sample.CREDIT)
+
+        def look() -> None:  # only once QGIS has given the project its first layer's CRS
+            project.setCrs(QgsCoordinateReferenceSystem(sample.FINNISH_GRID))
+            canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(streets, streets.extent()))
+            canvas.refresh()
+
+        QTimer.singleShot(100, look)
 
     def _show_first_page(self) -> None:
         self.tabs.setCurrentIndex(0)

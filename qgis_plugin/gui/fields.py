@@ -136,7 +136,9 @@ class LayerField(Field):
 
     def __init__(self, option: Option) -> None:
         self.combo = narrow(QgsMapLayerComboBox())
-        self.combo.setFilters(compat.LAYER_FILTERS[option.kind])
+        kinds = compat.LAYER_FILTERS[option.kind]
+        # A spreadsheet dragged into QGIS has no geometry, but the engine finds its coordinate columns.
+        self.combo.setFilters(kinds | compat.TABLE_FILTER if option.kind == "points" else kinds)
         self.combo.setAllowEmptyLayer(True)
         self.combo.setCurrentIndex(0)
         self.selected = tool_button("/mActionSelectRectangle.svg", tr("Use only the selected features"))

@@ -10,8 +10,9 @@ from typing import Any, Callable
 from qgis.core import QgsMapLayer, QgsPointXY, QgsProcessing, QgsProject
 from qgis.gui import QgsFileWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QStandardPaths, QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QGroupBox, QLineEdit, QRadioButton, QWidget
+from qgis.PyQt.QtWidgets import QGroupBox, QLineEdit, QPushButton, QRadioButton, QWidget
 
+from .. import package
 from ..algorithms.parameters import label
 from ..algorithms.sources import safe_name
 from ..engine.options import LAYER_KINDS, Option
@@ -28,6 +29,7 @@ from .picking import ClickedBases, PickTool
 from .widgets import button, column, page, paragraph, row, section, tool_button
 
 _GOALS = "SENSOR_RANGE", "MAX_RELAYS"
+_RULES = "NEW_SITE_COST", "PLACE_BASES", "MAX_HOPS", "SURVIVE_FAILURE"
 _STARTERS = {"RELAY_RANGE": "100", "SENSOR_RANGE": "50"}
 _LIKELY_NAMES = {
     "STREETS": r"street|road|cent(er|re).?line",
@@ -50,8 +52,15 @@ class Planning(QObject):
         self.plan_button = button(tr("Plan"), tr("Make a new scenario"), self.plan)
         self.curve_button = button(tr("Trade-off curve"), tr("See what each further relay buys"), self.curve)
         self.comb_button = button(tr("Preview comb"), tr("Show the handle and its teeth"), self.preview_comb)
+        self.sample_button = QPushButton(tr("Try it on central Helsinki"))
         self.plan_button.setStyleSheet("font-weight: bold")
-        self._content = page(self._layers_box(canvas), self._model_box(canvas), self._goal_box(), self.chart)
+        self._content = page(
+            self.sample_button,
+            self._layers_box(canvas),
+            self._model_box(canvas),
+            self._goal_box(),
+            self.chart,
+        )
         self.page = column(self._content, row(self.curve_button, self.plan_button))
         self.options_page = page(*self._option_boxes())
         for busy_button in (self.plan_button, self.curve_button, self.comb_button):
@@ -107,16 +116,15 @@ class Planning(QObject):
         rest = [self.form[key].option for key in self.form.unplaced]
         layers = [option.key for option in rest if option.kind in LAYER_KINDS]
         boxes = [self.form.place(section(tr("More layers")), layers)]
+        boxes.append(self.form.place(section(tr("Rules")), _RULES))
         titles = {
-            "Settings": tr("Rules and search"),
+            "Settings": tr("Model and search"),
             "Radios": tr("Radios"),
             "Sources": tr("Reading the layers"),
         }
         for group in dict.fromkeys([*titles, *(option.group for option in rest)]):
             if keys := [key for key in self.form.unplaced if self.form[key].option.group == group]:
-                boxes.append(
-                    self.form.place(section(titles.get(group, tr("Other")), folded=group != "Settings"), keys)
-                )
+                boxes.append(self.form.place(section(titles.get(group, tr("Other")), folded=True), keys))
         self.folder = QgsFileWidget()
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.folder.lineEdit().setPlaceholderText(tr("beside the project"))
@@ -135,9 +143,11 @@ class Planning(QObject):
         self.chart.show_curve(json.loads(recall("curve", "{}")))
         self._show_model()
         self._show_goal()
+        self.offer([])
 
     def offer(self, layers: list[QgsMapLayer]) -> None:
         """Fill empty fields with those of `layers` whose names say what they are, and keep results out."""
+        self.sample_button.setVisible(package.sample().is_dir() and not QgsProject.instance().count())
         results = [layer for layer in QgsProject.instance().mapLayers().values() if role_of(layer)]
         for key, field in self.form.fields.items():
             if not isinstance(field, LayerField):

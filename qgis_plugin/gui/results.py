@@ -166,7 +166,8 @@ class ResultsPage(QWidget):
     def print_layout(self) -> None:
         """Make a layout, and open it in the designer."""
         if scenario := self.current():
-            self._iface.openLayoutDesigner(add_layout(QgsProject.instance(), scenario))
+            credit = self.forms["map"]["CREDIT"].state()
+            self._iface.openLayoutDesigner(add_layout(QgsProject.instance(), scenario, credit))
 
     def _ask(self, verb: str) -> None:
         if (scenario := self.current()) is None:

@@ -44,7 +44,7 @@ _LON_LAT = "EPSG:4326"
 _LEAST_MARGIN_M = 30
 
 
-def add_layout(project: QgsProject, scenario: Scenario) -> QgsPrintLayout:
+def add_layout(project: QgsProject, scenario: Scenario, credit: str = "") -> QgsPrintLayout:
     """Add a layout with a map, a legend, a scale bar, a north arrow and the summary."""
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
@@ -54,13 +54,8 @@ def add_layout(project: QgsProject, scenario: Scenario) -> QgsPrintLayout:
     frame = _add_map(layout, layers + _backdrops(project), scenario)
     _add_text(layout, "title", scenario.name, 24)
     _add_text(layout, "summary", "\n\n".join(scenario.summary()), 10)
-    source = tr("Planned with relaygis: {}. Map in {} ({}).")
-    _add_text(
-        layout,
-        "source",
-        source.format(scenario.path.name, frame.crs().description(), frame.crs().authid()),
-        8,
-    )
+    source = tr("Planned with relaygis: {}. Map in {}.").format(scenario.path.name, frame.crs().description())
+    _add_text(layout, "source", f"{source} {credit}", 8)
     _add_legend(layout, frame, layers)
     _add_scale_bar(layout, frame)
     arrow = _place(layout, QgsLayoutItemPicture(layout), "north arrow")

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsLayoutItemLegend,
     QgsLayoutItemPicture,
     QgsLayoutItemScaleBar,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
@@ -110,7 +111,7 @@ def test_install_engine_asks_first_and_then_plans(dock, form, monkeypatch, proje
 
     monkeypatch.delenv("RELAYGIS_ENGINE")
     answer(QMessageBox.StandardButton.No)
-    assert not profile.engine_home().exists()
+    assert not list(profile.engine_home().glob("env-*"))
     assert answer(QMessageBox.StandardButton.Yes).startswith("The engine is installed.")
     program = profile.engine().program
     assert program.is_relative_to(profile.engine_home())
@@ -182,6 +183,17 @@ def test_settings_and_scenarios_come_back_with_the_project(dock, form, scenario,
     assert dock.results.summary.text() == "As planned."
 
 
+def test_the_sample_fills_the_form(dock, project):
+    dock.planning.sample_button.click()
+    pause(500)
+    chosen = dock.planning.form.values(dock.planning.form.fields)
+    names = {key: layer.name() for key, layer in chosen.items() if isinstance(layer, QgsVectorLayer)}
+    assert names == {"STREETS": "Streets", "SENSORS": "Sensors on trees", "BASE": "Base"}
+    assert chosen["SENSORS"].featureCount() > 100
+    assert project.crs().authid() == "EPSG:3067"
+    assert dock.planning.sample_button.isHidden()
+
+
 def test_no_other_layer_takes_the_place_of_one_that_is_removed(form, project):
     poles = add_layer("poles", "Point", [], [])
     pause(50)
@@ -204,13 +216,13 @@ def test_check_shows_what_an_edit_cuts_off(dock, scenario):
     relays.deleteFeature(first.id())
     pause(150)
     assert "Press Check" in results.summary.text()
-    assert press(dock, results.check_button).startswith("The plan is not valid")
+    assert press(dock, results.check_button).startswith("“plan” is not valid")
     lost = [fault["id"] for fault in scenario.layer("faults").getFeatures() if fault["subject"] == "sensor"]
     assert len(lost) == first["cuts_off"]
 
     relays.addFeature(feature(relays, first.geometry()))
     assert relays.commitChanges()
-    assert press(dock, results.check_button).startswith("The plan is valid")
+    assert press(dock, results.check_button).startswith("“plan” is valid")
     assert scenario.layer("faults") is None
 
     scenario.layer("bases").startEditing()
