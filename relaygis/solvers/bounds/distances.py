@@ -1,0 +1,61 @@
+"""Bounds from straight-line distances alone. They hold in every model, however far apart the sensors are."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree
+
+from relaygis.model import TIE_M, XY, Floats
+from relaygis.solvers.bounds.discs import thinned
+from relaygis.solvers.bounds.proof import whole
+
+STEINER_RATIO = 0.824
+"""No network that joins some points is shorter than this share of their spanning tree (Chung and Graham)."""
+
+_SLOP = 1e-6  # of the extent: far more than a triangulation can get wrong
+
+
+def chain(sensors: XY, roots: XY, sensor_range_m: float, relay_range_m: float) -> int:
+    """The relays on the way to the furthest sensor."""
+    furthest_m = KDTree(roots).query(sensors)[0].max()
+    return whole((furthest_m - sensor_range_m - 2 * TIE_M) / (relay_range_m + 2 * TIE_M))
+
+
+def moats(sensors: XY, roots: XY, sensor_range_m: float, relay_range_m: float) -> int:
+    """The relays that hear no sensor: one in each ring of width R around each cluster that stands alone."""
+    rings = np.floor(
+        (_spanning_edges(sensors, roots) / 2 - sensor_range_m - 2 * TIE_M) / (relay_range_m + 2 * TIE_M)
+    )
+    rings = rings.clip(0)
+    return int(rings.sum() + rings.max(initial=0))
+
+
+def steiner(sensors: XY, roots: XY, sensor_range_m: float, relay_range_m: float) -> int:
+    """The relays whose links are long enough to join the best of several samples of the sensors."""
+    best, cell_m = 0.0, 2 * sensor_range_m
+    while len(sensors) > 1:
+        sample = thinned(sensors, cell_m)
+        if len(sample) < len(sensors) or not best:
+            length_m = STEINER_RATIO * _spanning_edges(sample, roots).sum()
+            best = max(best, length_m - len(sample) * (sensor_range_m + 2 * TIE_M), TIE_M)
+        sensors, cell_m = sample, 2 * cell_m
+    return whole((best - TIE_M) / (relay_range_m + 2 * TIE_M))
+
+
+def _spanning_edges(sensors: XY, roots: XY) -> Floats:
+    """The edge lengths of a shortest spanning tree in which the roots are one node, a little too short."""
+    xy, node = np.unique(np.concatenate([roots, sensors]) @ [1, 1j], return_inverse=True)
+    xy = np.column_stack([xy.real, xy.imag])
+    xy -= xy.mean(axis=0)
+    extent_m = np.abs(xy).max() + 1
+    # Far corners spoil no edge of the tree, and save the triangulation from points that lie in one line.
+    mesh = Delaunay(np.concatenate([xy, 4 * extent_m * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])]))
+    start, to = mesh.vertex_neighbor_vertices
+    one = np.append(np.repeat(np.arange(len(start) - 1), np.diff(start)), mesh.coplanar[:, 0])
+    other = np.append(to, mesh.coplanar[:, 2])
+    real = (one < len(xy)) & (other < len(xy))
+    one, other = one[real], other[real]
+    length_m = np.append(np.hypot(*(xy[one] - xy[other]).T), np.zeros(len(roots)))
+    one, other = np.append(one, node[: len(roots)]), np.append(other, np.full(len(roots), len(xy)))
+    graph = coo_array((length_m + 1, (one, other)), (len(xy) + 1,) * 2)  # a weight of 0 would be no edge
+    return np.maximum(minimum_spanning_tree(graph).data - 1 - _SLOP * extent_m, 0)

@@ -1,0 +1,131 @@
+"""A growing set of places around a sensor, and its cut: the ports that feed it from outside."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relaygis.model import Ints
+from relaygis.solvers.bounds.graph import Graph
+from relaygis.solvers.bounds.sets import BITS, WORD, Sets, lowest
+from relaygis.streets.compiled import kernel
+
+LOGGED, OPENED, FRONT, WORK = range(4)
+
+
+class Region(NamedTuple):
+    """Scratch space for one region at a time.
+
+    Attributes:
+        inside: The bits of each word of places.
+        log: The items that were added, in order. Those before `count[OPENED]` have their ports in the cut.
+        entering: For each group, its ports in the cut.
+        front: The groups that have any.
+        count: The lengths of those lists, and the work done so far.
+
+    """
+
+    inside: Ints
+    log: Ints
+    entering: Ints
+    front: Ints
+    count: Ints
+
+    @staticmethod
+    def of(graph: Graph) -> "Region":
+        """An empty region."""
+        groups = len(graph.ports)
+        words = groups // graph.sectors
+        return Region(*(np.zeros(size, np.int64) for size in (words, words * WORD, groups, groups, 4)))
+
+
+@kernel
+def rewind(region: Region, logged: int) -> None:
+    """Keep only the first additions, and forget the cut."""
+    for k in range(logged, region.count[LOGGED]):
+        region.inside[region.log[k] >> WORD] &= ~region.log[k]
+    for k in range(region.count[FRONT]):
+        region.entering[region.front[k]] = 0
+    region.count[LOGGED], region.count[OPENED], region.count[FRONT] = logged, 0, 0
+
+
+@kernel
+def add(region: Region, sets: Sets, which: int) -> None:
+    """Take in a set of places."""
+    inside, log, count = region.inside, region.log, region.count
+    for k in range(sets.start[which], sets.start[which + 1]):
+        word = sets.items[k] >> WORD
+        new = sets.items[k] & BITS & ~inside[word]
+        if new:
+            inside[word] |= new
+            last = count[LOGGED] - 1
+            if last >= count[OPENED] and log[last] >> WORD == word:
+                log[last] |= new
+            else:
+                log[last + 1], count[LOGGED] = word << WORD | new, last + 2
+    count[WORK] += 1
+
+
+@kernel
+def holds(inside: Ints, sets: Sets, which: int) -> bool:
+    """Whether a set lies wholly inside."""
+    k, end = sets.start[which], sets.start[which + 1]
+    while k < end and not sets.items[k] & BITS & ~inside[sets.items[k] >> WORD]:
+        k += 1
+    return k == end
+
+
+@kernel
+def absorb(graph: Graph, region: Region, group: int, bits: int) -> None:
+    """Take in the tails of some ports of a group."""
+    first = group // graph.sectors * WORD * graph.sectors + group % graph.sectors
+    while bits:
+        add(region, graph.tails, first + lowest(bits) * graph.sectors)
+        bits &= bits - 1
+
+
+@kernel
+def open_next(graph: Graph, region: Region, free: Ints, watched: Ints) -> int:
+    """Look at the ports of the next addition: absorb the free, put the watched in the cut. Gives its word."""
+    item = region.log[region.count[OPENED]]
+    region.count[OPENED] += 1
+    for group in range((item >> WORD) * graph.sectors, ((item >> WORD) + 1) * graph.sectors):
+        if item & free[group]:
+            absorb(graph, region, group, item & free[group])
+        new = item & watched[group] & ~free[group]
+        if new and not region.entering[group]:
+            region.front[region.count[FRONT]] = group
+            region.count[FRONT] += 1
+        region.entering[group] |= new
+    return item >> WORD
+
+
+@kernel
+def close(graph: Graph, region: Region, free: Ints, watched: Ints) -> bool:
+    """Open every addition, and bring the cut up to date. False if the region has reached the root."""
+    while region.count[OPENED] < region.count[LOGGED] and not region.inside[-1]:
+        open_next(graph, region, free, watched)
+    if region.inside[-1]:
+        return False
+    kept, work = 0, 0
+    for k in range(region.count[FRONT]):
+        group = region.front[k]
+        first = group // graph.sectors * WORD * graph.sectors + group % graph.sectors
+        bits = left = region.entering[group]
+        while bits:
+            if holds(region.inside, graph.tails, first + lowest(bits) * graph.sectors):
+                left ^= bits & -bits
+            bits &= bits - 1
+            work += 1
+        region.entering[group], region.front[kept] = left, group
+        kept += left != 0
+    region.count[FRONT] = kept
+    region.count[WORK] += work
+    return True
+
+
+@kernel
+def record(region: Region, cuts: Sets, row: int) -> None:
+    """Write the cut as the next of some sets of ports."""
+    for k in range(region.count[FRONT]):
+        cuts.items[cuts.start[row] + k] = region.front[k] << WORD | region.entering[region.front[k]]
+    cuts.start[row + 1] = cuts.start[row] + region.count[FRONT]
