@@ -3,7 +3,7 @@
 from relaygis.model.arrays import XY, Bools, Floats, Ints, Shapes, Texts
 from relaygis.model.monitor import Monitor
 from relaygis.model.plan import NONE, Bound, CombStreets, Curve, Placement, Plan, Scope, Status, Topology
-from relaygis.model.problem import SPACING_M, TIE_M, Points, Problem, Sensors, Sites, Streets
+from relaygis.model.problem import SPACING_M, TIE_M, Points, Problem, Sensors, Sites, Streets, fresh_ids
 from relaygis.model.radio import Power, Radio, Simulation
 
 __all__ = [
@@ -33,4 +33,5 @@ __all__ = [
     "Streets",
     "Texts",
     "Topology",
+    "fresh_ids",
 ]

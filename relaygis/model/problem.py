@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -29,6 +31,20 @@ class Points:
 
     def __len__(self) -> int:
         return len(self.xy)
+
+    def join(self, other: Points) -> Points:
+        """These points, and then the others."""
+        return Points(np.concatenate([self.xy, other.xy]), np.concatenate([self.ids, other.ids]))
+
+
+def fresh_ids(prefix: str, count: int, taken: Container[str]) -> Texts:
+    """Ids that count up from 1, passing over those that are taken.
+
+    >>> fresh_ids("R", 2, {"R2"}).tolist()
+    ['R1', 'R3']
+    """
+    names = (f"{prefix}{number}" for number in itertools.count(1))
+    return np.array(list(itertools.islice((name for name in names if name not in taken), count)), object)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
