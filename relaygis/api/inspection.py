@@ -100,6 +100,7 @@ class _Survey:
         without_geometry = np.bincount(single_parts(layer.shapes)[1], minlength=len(layer)) == 0
         found = _blank(name) | _crs_figures(layer.crs)
         found |= {"geometry": kinds, "features": len(layer), "fields": list(layer.fields.columns)}
+        found["coordinate_fields"] = layer.coordinate_fields
         found["bad_rows"] = layer.fields.index[without_geometry].tolist()
         try:
             for kind in kinds:  # a mixed layer can serve in several ways; the first one's notes stand for it
@@ -132,7 +133,11 @@ class _Survey:
 
 def _blank(name: str) -> dict[str, Any]:
     lists: dict[str, Any] = {key: [] for key in ("geometry", "fields", "bad_rows", "notes")}
-    return {"name": name, **dict.fromkeys(("features", "crs", "units", "refusal")), **lists}
+    return {
+        "name": name,
+        **dict.fromkeys(("features", "crs", "units", "coordinate_fields", "refusal")),
+        **lists,
+    }
 
 
 def _crs_figures(crs: CRS | None) -> dict[str, Any]:
@@ -203,6 +208,8 @@ def _rows(layer: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "CRS", f"{layer['crs']}, unit: {layer['units']}" if layer["crs"] else "none is named"
         yield "fields", listed(layer["fields"], 40) or "none"
         yield "bad rows", f"no geometry in {listed(layer['bad_rows'])}" if layer["bad_rows"] else "none"
+    if layer["coordinate_fields"]:
+        yield "coordinates", layer["coordinate_fields"]
     if "bounds" in layer:
         west, south, east, north = layer["bounds"]
         size = " by ".join(map(_length, layer["extent_m"]))

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from relaygis.options import Sources
 from relaygis.options.table import LAYER_KINDS
 
 _PATHS = {row.name for row in Sources.table() if row.kind in LAYER_KINDS} | {"output"}
+_PASTED_SPACE = re.compile(r"^[^\"'\n]*", re.MULTILINE)  # text from a web page has no-break spaces
 _BACKSLASH_HINT = "Write a Windows path in single quotes, or with / between its folders."
 
 
@@ -48,6 +50,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"{path} is above the limit of {limits.MAX_CONFIG_BYTES:,} bytes.", "Give a TOML file."
         )
     text = re.sub(r"\r+\n?", "\n", decode(data, str(path))[0]).rstrip("\x1a")
+    text = _PASTED_SPACE.sub(lambda match: match.group().replace("\xa0", " "), text)
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -80,5 +83,8 @@ def _resolved(name: str, value: str, config: Path) -> str:
     if (name == "base" and lonlat.is_typed(value)) or is_remote(value) or value == "-":
         return value
     path = config.parent / os.path.expanduser(value.replace("\\", "/"))  # noqa: PTH111 (never raises)
+    # macOS stores an accent apart from its letter, and other systems do not.
+    spellings = (Path(unicodedata.normalize(form, str(path))) for form in ("NFC", "NFD"))
+    path = next(filter(os.path.exists, (path, *spellings)), path)
     is_built_in = name.endswith("_radio") and not os.path.isfile(path) and path.suffix != ".toml"  # noqa: PTH113
     return value if is_built_in else str(path)

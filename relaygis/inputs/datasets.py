@@ -44,6 +44,7 @@ _FOREIGN = {
     b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
 }
 _XML_ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)")
+_CONTROL_CODE = re.compile(r"[\x01-\x08\x0e-\x19]")
 _BINARY_ENDINGS = {".gpkg", ".shp", ".fgb", ".zip", ".kmz", ".xlsx", ".pbf"}
 _MARKUP_ENDINGS = {".geojson", ".json", ".kml", ".gpx", ".osm"}
 _MEMBER_ENDINGS = (_BINARY_ENDINGS - {".zip"}) | _MARKUP_ENDINGS | {".csv", ".tsv", ".gdb"}
@@ -151,7 +152,7 @@ def _format(path: Path, label: str) -> str:
             return name
     if head[4:15] == b"\n\tOSMHeader":
         return "pbf"
-    text = head.decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n")
+    text = head.decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n\0")
     what = next((what for signature, what in _FOREIGN.items() if head.startswith(signature)), None)
     if not text:
         raise InputError(f"{label} is empty.", "Export it again.")
@@ -167,9 +168,10 @@ def _format(path: Path, label: str) -> str:
         what = "a web page" if root[1].lower() == "html" else f"XML of the kind <{root[1]}>"
     if what is None and path.suffix.lower() in _BINARY_ENDINGS | _MARKUP_ENDINGS:
         raise InputError(
-            f"{label} is damaged, or is not a {path.suffix} file.", "Export or download it again."
+            f"{label} is damaged, or is not a {path.suffix} file: it starts with {text[:12]!r}.",
+            "Export or download it again.",
         )
-    if what is None and "\0" not in text.rstrip("\0"):
+    if what is None and len(_CONTROL_CODE.findall(text)) <= len(text) / 200:
         return "table"
     raise InputError(
         f"{label} is {what or 'in a format'} that relaygis does not read.", f"Save it as {FORMATS}."

@@ -20,9 +20,9 @@ _LONGEST_CELL = 2**31 - 1  # the WKT of a long street is far above the csv modul
 def read_delimited(path: Path, label: str, hints: Hints) -> Layer:
     """Read a text table."""
     text, notes = decode(path.read_bytes(), label, hints.encoding)
-    text = text.rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{label} is not a text table, or is damaged.", "Export it again as CSV.")
+    text = text.rstrip("\x1a").replace(
+        "\0", ""
+    )  # the end mark of DOS, and the padding of fixed-width exports
     csv.field_size_limit(_LONGEST_CELL)
     separator, header = _dialect(text, label, hints)
     cells = grid.fill(label, header, _checked_rows(text, separator, label), separator)

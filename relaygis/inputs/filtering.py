@@ -18,7 +18,7 @@ _KEYWORDS = (
     "and or not in is null like glob between escape true false case when then else end as collate nocase"
 )
 _TYPES = "integer real text numeric"
-_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9])?")
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 
 
 def keep_where(layer: Layer, condition: str | None, option: str) -> Layer:

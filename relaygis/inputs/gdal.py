@@ -21,7 +21,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from relaygis.errors import InputError
-from relaygis.inputs import limits, text
+from relaygis.inputs import geojson, limits, text
 from relaygis.inputs.fields import as_text, unique_names
 from relaygis.inputs.labels import in_degree_range, spots, usable
 from relaygis.inputs.layer import Entry, Hints, Kind, Layer
@@ -41,8 +41,6 @@ _CONFIG_LOCK = threading.RLock()
 _POINTERS = re.compile(
     rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE
 )
-_CRS_MEMBER = re.compile(rb'"(crs|spatialReference)"\s*:\s*\{')
-_CRS_LINK = re.compile(rb'"crs"(?=\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url))', re.IGNORECASE)
 _ON_REQUEST = {"gpx": ("route_points", "track_points"), "osm": ("multilinestrings", "other_relations")}
 _KINDS: dict[str, Kind] = {"Point": "points", "LineString": "lines", "Polygon": "polygons"}
 _KML_STYLE_FIELDS = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon")
@@ -57,7 +55,7 @@ class _Source:
     form: str
     options: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    names_crs: bool = True
+    crs: str = "named"
 
 
 def sidecar(path: Path, ending: str) -> Path | None:
@@ -142,21 +140,13 @@ def _refuse_pointers(head: bytes, label: str) -> None:
 
 
 def _json(path: Path, label: str, hints: Hints, scratch: Path) -> _Source:
-    """GDAL wants UTF-8, and would fetch a CRS that is given as a link."""
-    data = original = path.read_bytes()
-    notes: list[str] = []
-    if text.marked_encoding(data[:64]) or not text.is_utf8(data):
-        decoded, notes = text.decode(data, label, hints.encoding)
-        data = decoded.encode()
+    original = path.read_bytes()
+    data, crs, notes = geojson.tidied(original, label, hints.encoding)
     _refuse_pointers(data[:65_536], label)
-    data, links = _CRS_LINK.subn(b'"crs_link"', data.strip(b" \t\r\n\0\x1a") if data[:1].isspace() else data)
-    if data[:1] == b"[":
-        data = b'{"type": "FeatureCollection", "features": %s}' % data
     if data != original or path.suffix.lower() not in (".json", ".geojson") or _is_misread(path):
         path = scratch / f"{_plain(path.stem)}.geojson"
         path.write_bytes(data)
-    form = "linked json" if links else "json"
-    return _Source(str(path), form, {"DATE_AS_STRING": "YES"}, tuple(notes), bool(_CRS_MEMBER.search(data)))
+    return _Source(str(path), "json", {"DATE_AS_STRING": "YES"}, tuple(notes), crs)
 
 
 def _shapefile(path: Path, label: str, hints: Hints, scratch: Path) -> _Source:
@@ -227,10 +217,13 @@ def _read(source: _Source, name: str, label: str) -> Layer:
         )
         limits.refuse_above(limits.MAX_FEATURES, len(wkb), label, "features")
         shapes = shapely.from_wkb(wkb, on_invalid="fix")
+        series = [_column(*column) for column in zip(columns, meta["dtypes"], strict=True)]
+        for field_name, values in zip(meta["fields"], series, strict=True):
+            _restore_digits(source, name, field_name, values)
     notes = _complaints(caught)
     names = unique_names(meta["fields"], notes)
     fields = pd.DataFrame(
-        {name: _column(*column) for name, *column in zip(names, columns, meta["dtypes"], strict=True)},
+        dict(zip(names, series, strict=True)),
         index=pd.RangeIndex(len(shapes)),
     )
     if _carries_ids(key, fids, names):
@@ -244,7 +237,7 @@ def _read(source: _Source, name: str, label: str) -> Layer:
         label, shapes, fields, _crs(meta["crs"]), [*source.notes, *(f"{label}: {n}" for n in notes)]
     )
     # GeoJSON is in degrees by definition, but some programs write any coordinates and name no CRS.
-    if not source.names_crs and (source.form == "linked json" or not in_degree_range(spots(shapes))):
+    if source.crs == "linked" or (source.crs == "unsaid" and not in_degree_range(spots(shapes))):
         return replace(layer, crs=None)
     return layer
 
@@ -273,6 +266,15 @@ def _column(values: Any, declared: str) -> pd.Series:
     if values.dtype.kind in "OU" or values.ndim > 1:
         return pd.Series([v if v is None or type(v) is str else as_text(v) for v in values], dtype=object)
     return pd.Series(values)
+
+
+def _restore_digits(source: _Source, layer: str, name: str, values: pd.Series) -> None:
+    """Whole numbers with gaps come as floats, which round a 17-digit id: read those again without the gaps."""
+    if values.dtype == "Int64" and (values.abs() >= 2**53).any() and '"' not in name:
+        exact = pyogrio.raw.read(
+            source.path, layer=layer, columns=[name], where=f'"{name}" IS NOT NULL', read_geometry=False
+        )
+        values[values.notna()] = exact[3][0]
 
 
 def _crs(name: str | None) -> CRS | None:

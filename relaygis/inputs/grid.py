@@ -54,18 +54,19 @@ class Grid:
 
 
 def find_header(head: Sequence[Row], coordinate_fields: str | None) -> Header | None:
-    """The first row that names positions, preferring one that has them right below it."""
-    found = []
+    """The row that names positions. Of those above the first record, a title is the one with fewer names."""
+    found: list[Header] = []
     for at, row in enumerate(head):
         names = [cell.strip() for cell in row]
-        below = [other for other in head[at + 1 :] if "".join(other).strip()][:_BELOW]
         if not any(names):
             continue
-        named = position_named(names, coordinate_fields) if coordinate_fields else None
-        if positions := [named] if named else positions_in(names, below):
-            found.append(Header(at, names, positions, chosen=named is not None))
-            if named or (below and _is_filled(below[0], positions)):
-                return found[-1]
+        below = list(itertools.islice((other for other in head[at + 1 :] if "".join(other).strip()), _BELOW))
+        if named := coordinate_fields and position_named(names, coordinate_fields):
+            return Header(at, names, [named], chosen=True)
+        if positions := positions_in(names, below):
+            found.append(Header(at, names, positions, chosen=False))
+            if below and _is_filled(below[0], positions):
+                break
     return max(found, key=lambda header: sum(map(bool, header.names)), default=None)
 
 

@@ -11,6 +11,7 @@ import shapely
 from pyproj import CRS
 
 from relaygis.errors import InputError
+from relaygis.inputs.text import known_encoding
 from relaygis.model import Bools, Ints, Shapes
 
 Kind = Literal["points", "lines", "polygons"]
@@ -32,6 +33,7 @@ class Layer:
         shapes: In the layer's own coordinates. None where a row has no geometry.
         fields: Indexed by the number of each row in its file, counted from 1.
         notes: Warnings, shared by every layer that derives from this one.
+        coordinate_fields: The columns that gave a table its shapes.
 
     """
 
@@ -40,6 +42,7 @@ class Layer:
     fields: pd.DataFrame
     crs: CRS | None
     notes: list[str] = field(default_factory=list)
+    coordinate_fields: str | None = None
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -99,6 +102,10 @@ class Hints:
 
     coordinate_fields: str | None = None
     encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.encoding:
+            known_encoding(self.encoding)
 
 
 def single_parts(shapes: Shapes) -> tuple[Shapes, Ints]:

@@ -13,7 +13,7 @@ from relaygis.inputs.filtering import keep_where
 from relaygis.inputs.labels import parse_crs, spots
 from relaygis.inputs.layer import Hints, Kind, Layer
 from relaygis.inputs.placing import crs_option, labelled, place
-from relaygis.inputs.reading import read
+from relaygis.inputs.reading import check_coordinate_fields, read
 from relaygis.model import Points, Problem, Sensors
 from relaygis.options import Sources
 
@@ -77,6 +77,7 @@ def prepared(layer: Layer, sources: Sources, role: str) -> Layer:
 def assemble(layers: Mapping[str, Layer], sources: Sources) -> Problem:
     """One problem from prepared layers. The first decides the CRS."""
     _check_id_field(sources, layers)
+    check_coordinate_fields(layers.values(), sources.coordinate_fields)
     layers, ground = place(layers)
     id_field = sources.id_field
     parts: dict[str, Any] = {"sensors": Sensors(), "bases": Points(), "existing": Points()}

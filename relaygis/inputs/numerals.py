@@ -19,6 +19,8 @@ _ANGLE = re.compile(
     rf"(?:{_PART}(?:\s*['\u2032\u2019:\s]\s*(?:{_PART}\s*(?:[\"\u2033\u201d]|'')?)?)?)?)?\s*([NSEW]?)",
     re.IGNORECASE,
 )
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _SPACED_ANGLE = re.compile(r"\d \d\d?(?!\d)")
 
 
@@ -58,6 +60,10 @@ def is_ambiguous(cell: str) -> bool:
 
 def _number(cell: str, grouping: str | None) -> float:
     cell = cell.strip().lstrip("'")
+    if not cell.isascii():
+        cell = cell.translate(_FULL_WIDTH)
+    if cell.endswith((")", "-")) and (match := _ACCOUNTING.fullmatch(cell)):
+        cell = f"-{match[1] or match[2]}"
     if not _SPACED_ANGLE.search(cell) and "°" not in cell:
         text = cell.translate(_TIDY)
         if _PLAIN.fullmatch(text) and not (grouping and _GROUPED[grouping].fullmatch(text)):

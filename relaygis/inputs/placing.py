@@ -107,7 +107,7 @@ def _place_anchor(role: str, anchor: Layer, others: list[Layer], known: list[CRS
         if any(area.holds(layer.shapes, layer.known_crs) for layer in witnesses):
             return _assumed(anchor, crs, crs_option(role), ", where it meets the other layers")
         if crs.is_geographic and (
-            not witnesses or any(area.holds_swapped(layer, layer.known_crs) for layer in witnesses)
+            not witnesses or any(area.swap_with(layer, layer.known_crs) for layer in witnesses)
         ):
             return _assumed(anchor, crs, crs_option(role), "")
     if looks_like_degrees(spots(anchor.shapes)[:, ::-1]) and not in_degree_range(spots(anchor.shapes)):
@@ -121,6 +121,7 @@ class _Area:
 
     def __init__(self, role: str, anchor: Layer) -> None:
         self._role, self._anchor = role, anchor
+        self._in_degrees = anchor.known_crs.is_geographic
         self.ground = ground_for(anchor.shapes, anchor.known_crs)
         self._xy = self.ground.positions(spots(anchor.shapes), anchor.known_crs)
         self._box = shapely.box(*np.nanmin(self._xy, axis=0), *np.nanmax(self._xy, axis=0))
@@ -144,13 +145,18 @@ class _Area:
             near = streets.query_nearest(near, max_distance=reach_m, all_matches=False)[0]
         return len(near) >= max(_ON_SHARE * (~shapely.is_missing(shapes)).mean() * len(sample), 1)
 
-    def holds_swapped(self, layer: Layer, crs: CRS) -> bool:
-        """Whether the layer would lie here with its two coordinates exchanged, or with this area's."""
+    def swap_with(self, layer: Layer, crs: CRS) -> str | None:
+        """Where the layer would lie here with two coordinates exchanged, the words that say so."""
         sample = layer.sample(_SAMPLE)
         if self.holds(shapely.transform(sample, np.fliplr), crs):
-            return True
-        lonlat = moved(spots(sample), crs, LONLAT)
-        return self._anchor.known_crs.is_geographic and self.holds(shapely.points(lonlat[:, ::-1]), LONLAT)
+            axes = "Latitude and longitude" if crs.is_geographic else "Easting and northing"
+            either = f", or else in {self._anchor.label}" if crs.is_geographic == self._in_degrees else ""
+            return f"{axes} are swapped in {layer.label}{either}"
+        if self._in_degrees and self.holds(
+            shapely.points(moved(spots(sample), crs, LONLAT)[:, ::-1]), LONLAT
+        ):
+            return f"Latitude and longitude are swapped in {self._anchor.label}"
+        return None
 
     def admit(self, role: str, layer: Layer, guesses: list[CRS]) -> Layer:
         """The layer with a CRS that puts it here, or a refusal that says why it is not here."""
@@ -161,13 +167,8 @@ class _Area:
             if self.holds(layer.shapes, crs):
                 return _assumed(layer, crs, option, f", where it lies on {here}")
         for crs in guesses if layer.crs is None else [layer.crs]:
-            if self.holds_swapped(layer, crs):
-                axes = "Latitude and longitude" if crs.is_geographic else "Easting and northing"
-                raise InputError(
-                    f"{axes} are swapped in {layer.label}, or else in {self._anchor.label}: the two meet "
-                    f"only with {example(spots(layer.shapes))} read the other way round.",
-                    _SWAP_HINT,
-                )
+            if swap := self.swap_with(layer, crs):
+                raise InputError(f"{swap}: the layers meet only with the two exchanged.", _SWAP_HINT)
         if layer.crs is None:
             raise _no_crs(layer, option, f"lie on {here} neither as longitude and latitude nor in their CRS")
         lon, lat = moved(middle(spots(layer.shapes)), layer.crs, LONLAT)[0]

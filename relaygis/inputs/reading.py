@@ -1,6 +1,7 @@
 """Reading one layer, from a file of any format or from a GeoDataFrame."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 import geopandas as gpd
@@ -10,11 +11,12 @@ import pandas as pd
 from relaygis.errors import InputError
 from relaygis.inputs import limits
 from relaygis.inputs.datasets import Dataset, open_dataset
-from relaygis.inputs.fields import field_named, has_tags, unique_names
+from relaygis.inputs.fields import field_named, unique_names
 from relaygis.inputs.filtering import keep_where
 from relaygis.inputs.labels import parse_crs, usable
-from relaygis.inputs.layer import Entry, Hints, Kind, Layer, NotALayerError, listed
+from relaygis.inputs.layer import Entry, Hints, Kind, Layer, NotALayerError, counted, listed
 from relaygis.inputs.placing import alone, labelled
+from relaygis.inputs.text import key_of
 
 # What each option takes from an earlier plan, and from a whole OpenStreetMap extract.
 _PLAN_LAYERS = {"existing": "relays", "base": "bases"}
@@ -45,6 +47,7 @@ def read_layer(
 
     """
     layer, files = read(source, kind, Hints(coordinate_fields=coordinate_fields, encoding=encoding))
+    check_coordinate_fields([layer], coordinate_fields)
     layer = keep_where(layer, where, "the filter")
     certain = None if crs is None else parse_crs(crs, "--crs")
     layer = alone(labelled(layer, certain=certain, fallback=None, option="--crs"), "--crs")
@@ -73,6 +76,16 @@ def read(source: Any, kind: Kind | None, hints: Hints, role: str = "") -> tuple[
             f"Give a layer of {kind}.",
         )
     return layer, files
+
+
+def check_coordinate_fields(layers: Iterable[Layer], named: str | None) -> None:
+    """The named columns serve each table that has them, so they are a mistake only where none does."""
+    tables = [layer for layer in layers if layer.coordinate_fields]
+    if named and tables and all(key_of(table.coordinate_fields) != key_of(named) for table in tables):
+        raise InputError(
+            f"{tables[0].label} has no columns {named}, which --coordinate-fields names.",
+            f"Its columns are: {listed(tables[0].fields.columns, 40)}.",
+        )
 
 
 def from_frame(frame: Any, label: str) -> Layer:
@@ -143,7 +156,8 @@ def _fits(entry: Entry, kind: Kind | None) -> bool:
 
 def from_extract(layer: Layer, role: str) -> Layer:
     """The part of an extract's layer that an option means: its lines are also rivers and railways."""
-    if role not in _OSM_TAGS or not has_tags(layer) or (tag := field_named(layer, _OSM_TAGS[role])) is None:
+    if role not in _OSM_TAGS or (tag := field_named(layer, _OSM_TAGS[role])) is None:
+        layer.warn(f"it holds {counted(len(layer), 'feature')} of every kind that OpenStreetMap tags.")
         return layer
     tagged = (tag.notna() & ~tag.isin(["no", "proposed"])).to_numpy(bool)
     layer = layer.take(tagged)

@@ -15,15 +15,19 @@ from relaygis.inputs.fields import looks_like_id, unique_names
 from relaygis.inputs.grid import Grid
 from relaygis.inputs.labels import LONLAT, in_degree_range, parse_crs
 from relaygis.inputs.layer import Layer, counted, name_rows
-from relaygis.inputs.numerals import to_numbers
+from relaygis.inputs.numerals import is_ambiguous, to_numbers
 from relaygis.model import XY, Bools, Shapes, Texts
 
 _AGREE_M = 10.0
 _AGREE_SHARE = 0.002  # of the extent: what two projections of one city may differ by, beyond scale and turn
 _BRACKETED = re.compile(r"\s*\w*\s*[(\[{].*[)\]}]\s*", re.DOTALL)
-_REMARK = re.compile(
-    r"\s*(#|//|\(?\d+ (rows|records)|(grand |sub)?total\b|sum(me)?\b|count\b|(source|notes?)\s*:"
-    r"|(exported|generated|printed|created) |end of )",
+_DIGIT = re.compile(r"\d")
+_NO_RECORD = re.compile(r"\s*(# \D|```|sub-?total:?\s*$)", re.IGNORECASE)
+_TOTAL = re.compile(r"\s*((grand )?totals?|sum|summe|gesamt):?\s*", re.IGNORECASE)
+_UNIT = re.compile(r"\W*(°[NEW]?|(decimal )?deg(rees?)?|dd|m|met(re|er)s?|ft|feet)\W*", re.IGNORECASE)
+_FOOTNOTE = re.compile(  # only in a row with no position, since an id may look like this
+    r"#[^\d/]*$|//|\(?\d+ (rows|records)|total\b|(source|notes?)\s*:|"
+    r"(exported|generated|printed) |end of ",
     re.IGNORECASE,
 )
 _GUARDED = ("'=", "'+", "'-", "'@")
@@ -43,21 +47,31 @@ def table_layer(label: str, grid: Grid) -> Layer:
     fields = pd.DataFrame(
         {name: _typed(name, grid.cells[:, column], mark) for name, column in zip(names, kept, strict=True)}
     ).set_axis(grid.rows)
-    return Layer(label, shapes, fields, crs, [f"{label}: {note}" for note in notes])
+    return Layer(
+        label,
+        shapes,
+        fields,
+        crs,
+        [f"{label}: {note}" for note in notes],
+        position.spelled(grid.header.names),
+    )
 
 
 def _without_remarks(grid: Grid, notes: list[str]) -> Grid:
-    """Drop what is no record: a repeated header, a comment, a total."""
+    """Drop what is no record: a row of units, a repeated header, a comment, a total."""
     names, cells = grid.header.names, grid.cells
-    columns = grid.header.positions[0].columns
-    remark = np.zeros(len(cells), bool)
-    for at in np.flatnonzero([not re.search(r"\d", cell) for cell in cells[:, columns[-1]]]):
+    remark = np.array([bool(_NO_RECORD.match(cell)) for cell in cells[:, 0]], bool)
+    for at in np.flatnonzero(
+        [not _DIGIT.search(cell) for cell in cells[:, grid.header.positions[0].columns[-1]]]
+    ):
         texts = [cell.strip() for cell in cells[at]]
-        filled = [text for text in texts if text]
-        is_sentence = grid.widths[at] == 1 < len(names) and filled[0].count(" ") >= 2
-        is_comment = _REMARK.match(filled[0]) and not re.fullmatch(r"#\S*\d\S*|#[A-Z/]+[!?]?", filled[0])
-        remark[at] = texts == names or is_sentence or bool(is_comment) or set("".join(filled)) <= set("-=+")
-    remark |= [cell.startswith("# ") for cell in cells[:, 0]]
+        first = next(filter(None, texts))
+        is_sentence = grid.widths[at] == 1 < len(names) and first.count(" ") >= 2
+        is_rule = not any(map(str.isalnum, "".join(texts)))
+        remark[at] |= texts == names or is_rule or is_sentence or bool(_FOOTNOTE.match(first))
+    if len(cells) > 1:
+        remark[0] |= all(map(_UNIT.fullmatch, cells[0, grid.header.positions[0].columns]))
+        remark[-1] |= bool(_TOTAL.fullmatch(cells[-1, 0]))
     if not remark.any():
         return grid
     notes.append(f"skipped as a heading, a comment or a total: {name_rows(grid.rows[remark])}.")
@@ -137,7 +151,7 @@ def _shapes(grid: Grid, position: Position) -> tuple[Shapes, CRS | None]:
 
 
 def _from_wkt(cells: Texts) -> tuple[Shapes, CRS | None]:
-    matches = [WKT.match(cell) for cell in cells]
+    matches = [WKT.match(cell.replace("\xa0", " ")) for cell in cells]
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkt(
             np.array([match and match[2] for match in matches], object), on_invalid="ignore"
@@ -188,10 +202,17 @@ def _typed(name: str, cells: Texts, decimal_mark: str) -> pd.Series:
     if not looks_like_id(name) and any(texts):
         if _all_match(_WHOLE, texts):
             return pd.Series([int(text) if text else None for text in texts], dtype="Int64")
-        if _all_match(_DECIMAL[decimal_mark], texts):
+        if _all_match(_DECIMAL[decimal_mark], texts) and not _may_be_thousands(texts):
             return pd.Series([float(text.replace(",", ".") or "nan") for text in texts], dtype=float)
     # An apostrophe before = + - @ only keeps a spreadsheet from taking the text for a formula.
     return pd.Series([text[1:] if text[:2] in _GUARDED else text or None for text in texts], dtype=object)
+
+
+def _may_be_thousands(texts: Sequence[str]) -> bool:
+    """Whether a column such as 900, 1.200 gives no sign that its mark is for decimals."""
+    if not all(is_ambiguous(text) or _WHOLE.fullmatch(text) for text in texts if text):
+        return False
+    return any(text.endswith("0") and is_ambiguous(text) for text in texts)
 
 
 def _all_match(pattern: re.Pattern[str], texts: Sequence[str]) -> bool:
