@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-from relaygis.api.result import read_plan
 
+from relaygis.api.result import read_plan
 from relaygis.errors import InputError, OutputError
 from relaygis.inputs import read_layer
 from relaygis.model import NONE, Monitor, Plan

@@ -118,6 +118,8 @@ def _kind(dtype_kind: str, present: np.ndarray[Any, Any]) -> str:
 
 
 def _text(value: Any) -> str:
+    if type(value) is str and value.isprintable():  # nearly all of them
+        return value
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, list | tuple | dict):

@@ -175,19 +175,20 @@ def _simulation(plan: Plan) -> gpd.GeoDataFrame:
     return _layer(plan, "Point", _points(sensors.xy), fields)
 
 
+# QGIS stacks the layers of a file in this order, the first on top.
 _BUILDERS: dict[str, Callable[[Plan], gpd.GeoDataFrame]] = {
     "relays": _relays,
-    "sensors": _sensors,
-    "links": _links,
-    "coverage": _coverage,
     "bases": _bases,
-    "streets": _streets,
-    "comb": _comb,
-    "sites": _sites,
-    "existing": _existing,
-    "buildings": lambda plan: _layer(plan, "Polygon", plan.problem.buildings, {}),
-    "avoid": lambda plan: _layer(plan, "Polygon", plan.problem.avoid, {}),
+    "sensors": _sensors,
     "simulation": _simulation,
+    "existing": _existing,
+    "sites": _sites,
+    "links": _links,
+    "comb": _comb,
+    "streets": _streets,
+    "coverage": _coverage,
+    "avoid": lambda plan: _layer(plan, "Polygon", plan.problem.avoid, {}),
+    "buildings": lambda plan: _layer(plan, "Polygon", plan.problem.buildings, {}),
 }
 
 

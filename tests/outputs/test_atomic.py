@@ -138,10 +138,10 @@ def test_a_symbolic_link_and_the_mode_of_its_file_survive(old):
 def test_a_file_that_is_open_elsewhere_is_refused_and_untouched(tmp_path, hold):
     path = write_plan(small_plans.plain(), tmp_path / "plan.gpkg")
     with other_program(hold, path):
-        before = path.read_bytes(), sorted(os.listdir(tmp_path))
+        before = path.read_bytes(), sorted(tmp_path.iterdir())
         with pytest.raises(OutputError, match="open in another program"):
             atomic.write_bytes(path, b"new", overwrite=True)
-        assert (path.read_bytes(), sorted(os.listdir(tmp_path))) == before
+        assert (path.read_bytes(), sorted(tmp_path.iterdir())) == before
     assert len(read_plan(path).placement.relays) == 4
 
 
@@ -156,7 +156,7 @@ def test_the_journal_of_a_crashed_editor_does_not_reach_the_new_plan(tmp_path, d
     if deleted:
         path.unlink()
     write_plan(small_plans.full(), path, overwrite=True)
-    assert os.listdir(tmp_path) == ["plan.gpkg"]
+    assert list(tmp_path.iterdir()) == [path]
     with closing(sqlite3.connect(path)) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
     assert len(read_plan(path).placement.relays) == 4

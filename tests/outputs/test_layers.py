@@ -95,7 +95,7 @@ def test_a_relay_takes_the_name_of_its_own_street_only():
 
 
 def test_an_unknown_layer_is_refused_with_the_list():
-    with pytest.raises(InputError, match="It has: relays, sensors, links, coverage, bases, streets"):
+    with pytest.raises(InputError, match="It has: relays, bases, sensors, links, streets, coverage"):
         plan_layer(small_plans.plain(), "sites")
 
 

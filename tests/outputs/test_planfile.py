@@ -210,7 +210,8 @@ def test_what_a_later_version_adds_is_ignored(path):
         """
         INSERT INTO relaygis_plan (key, value) VALUES ('later', 'not even JSON');
         UPDATE relaygis_plan SET value = json_set(value, '$.later', 1) WHERE value LIKE '{%';
-        UPDATE relaygis_plan SET value = json_set(value, '$.bound.x', 1, '$.sensor.x', 1) WHERE value LIKE '{%';
+        UPDATE relaygis_plan SET value = json_set(value, '$.bound.x', 1, '$.sensor.x', 1)
+            WHERE value LIKE '{%';
         CREATE TABLE later (x);
         """,
     )

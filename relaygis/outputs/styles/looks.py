@@ -1,7 +1,9 @@
-"""How each layer looks. QGIS chooses the order of the layers, so none may hide another."""
+"""How each layer looks. QGIS chooses the order of the layers, so all that is broad is translucent."""
 
 from relaygis.outputs import colours
 from relaygis.outputs.styles.qml import WHITE, Label, Look, Rule, Symbol, fill, line, marker
+
+_GREY = "#6f747c"
 
 
 def _ring(colour: str, edge_mm: float) -> Symbol:
@@ -40,33 +42,29 @@ LOOKS = {
             Rule("Backbone", line(colours.BACKBONE, 0.7), "\"kind\" = 'backbone'"),
         )
     ),
-    "coverage": Look(
-        (Rule("Coverage", fill(colours.COVERAGE, colours.COVERAGE_EDGE)),), background=True, opacity=0.75
-    ),
+    "coverage": Look((Rule("Coverage", fill(colours.COVERAGE_EDGE, colours.COVERAGE_EDGE)),), opacity=0.3),
     "bases": Look(
         (Rule("Base", marker("star", 6.5, colours.BASE, colours.INK, 0.35, shrinks=False)),),
         Label("base_id", 10, bold=True, priority=10, gap_mm=2.8),
     ),
     "streets": Look(
-        (Rule("Street", line(colours.STREET, 0.5)),),
+        (Rule("Street", line(_GREY, 0.45)),),
         Label("name", 7.5, "#55524b", up_to_scale=5_000, priority=3, gap_mm=1.0),
-        background=True,
+        opacity=0.4,
     ),
     "comb": Look(
         (
             Rule("Side street (tooth)", line(colours.TOOTH, 2.2)),
             Rule("Main street (handle)", line(colours.HANDLE, 2.8), "\"role\" = 'handle'"),
         ),
-        background=True,
-        opacity=0.6,
+        opacity=0.35,
     ),
     "sites": Look(
-        (Rule("Possible site", marker("cross", 1.2, None, "#7a7f87", 0.15), up_to_scale=8_000),),
-        background=True,
+        (Rule("Possible site", marker("cross", 1.2, None, _GREY, 0.15), up_to_scale=8_000),),
     ),
     "existing": Look((Rule("Installed before", marker("square", 2.4, None, colours.RELAY, 0.3)),)),
-    "buildings": Look((Rule("Building", fill(colours.BUILDING, colours.BUILDING_EDGE)),), background=True),
-    "avoid": Look((Rule("No-go area", fill(colours.NO_GO, colours.NO_GO, "b_diagonal")),), background=True),
+    "buildings": Look((Rule("Building", fill(_GREY, _GREY)),), opacity=0.15),
+    "avoid": Look((Rule("No-go area", fill(colours.NO_GO, colours.NO_GO, "b_diagonal")),), opacity=0.7),
     "simulation": Look(
         (
             Rule("At least 99% received", _ring(colours.SENSOR, 0.2), '"reception" >= 0.99'),

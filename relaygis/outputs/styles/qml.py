@@ -11,7 +11,7 @@ WHITE = "#ffffff"
 
 _STREET_SCALE, _CITY_SCALE = 2_500, 30_000
 _AT_CITY_SCALE = 0.4
-_MULTIPLY, _AROUND_POINT, _CURVED = "6", "6", "3"
+_AROUND_POINT, _CURVED = "6", "3"
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,10 @@ class Label:
 
 @dataclass(frozen=True)
 class Look:
-    """A layer's style. Later rules draw on top. A `background` layer hides nothing that lies under it."""
+    """A layer's style. Later rules draw on top."""
 
     rules: tuple[Rule, ...]
     label: Label | None = None
-    background: bool = False
     opacity: float = 1.0
 
 
@@ -96,15 +95,13 @@ def document(look: Look) -> str:
         styleCategories="Symbology|Labeling",
         labelsEnabled=str(int(look.label is not None)),
     )
-    root.append(_renderer(look.rules))
+    root.append(_renderer(look.rules, look.opacity))
     if look.label is not None:
         root.append(_labeling(look.label, on_lines=look.rules[0].symbol.kind == "SimpleLine"))
-    SubElement(root, "blendMode").text = _MULTIPLY if look.background else "0"
-    SubElement(root, "layerOpacity").text = str(look.opacity)
     return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
 
 
-def _renderer(rules: tuple[Rule, ...]) -> Element:
+def _renderer(rules: tuple[Rule, ...], opacity: float) -> Element:
     if len(rules) == 1 and not rules[0].up_to_scale:
         renderer = Element("renderer-v2", type="singleSymbol")
     else:
@@ -116,12 +113,16 @@ def _renderer(rules: tuple[Rule, ...]) -> Element:
                 node.set("filter", rule.where)
             if rule.up_to_scale:
                 node.set("scalemaxdenom", str(rule.up_to_scale))
-    SubElement(renderer, "symbols").extend(_symbol(number, rule.symbol) for number, rule in enumerate(rules))
+    SubElement(renderer, "symbols").extend(
+        _symbol(number, rule.symbol, opacity) for number, rule in enumerate(rules)
+    )
     return renderer
 
 
-def _symbol(number: int, symbol: Symbol) -> Element:
-    node = Element("symbol", name=str(number), type=symbol.kind.removeprefix("Simple").lower(), alpha="1")
+def _symbol(number: int, symbol: Symbol, opacity: float) -> Element:
+    node = Element(
+        "symbol", name=str(number), type=symbol.kind.removeprefix("Simple").lower(), alpha=str(opacity)
+    )
     layer = SubElement(node, "layer", {"class": symbol.kind, "pass": str(number), "enabled": "1"})
     layer.append(_options(symbol.properties))
     defined = {
