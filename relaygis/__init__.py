@@ -1,3 +1,76 @@
-"""Plan where the relays of a city's sensor network go."""
+"""Plan where the relays of a city's sensor network go.
+
+Start with `relaygis.plan`. Each name is imported when it is first used, so that importing the package,
+and `relaygis --help`, stay quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from relaygis.api.checking import Verdict, verify
+    from relaygis.api.combs import Combs, comb
+    from relaygis.api.converting import convert
+    from relaygis.api.drawing import draw
+    from relaygis.api.inspection import Inspection, inspect
+    from relaygis.api.planning import curve, load, plan, solve
+    from relaygis.api.result import Curve, Plan, read_plan
+    from relaygis.api.simulation import simulate
+    from relaygis.errors import BudgetError, InputError, NoPlanError, OutputError, ProgramError, RelayGISError
+    from relaygis.model import Monitor, Problem, Status
+    from relaygis.verifier import Fault
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "api.checking": ("Verdict", "verify"),
+    "api.combs": ("Combs", "comb"),
+    "api.converting": ("convert",),
+    "api.drawing": ("draw",),
+    "api.inspection": ("Inspection", "inspect"),
+    "api.planning": ("curve", "load", "plan", "solve"),
+    "api.result": ("Curve", "Plan", "read_plan"),
+    "api.simulation": ("simulate",),
+    "errors": ("BudgetError", "InputError", "NoPlanError", "OutputError", "ProgramError", "RelayGISError"),
+    "model": ("Monitor", "Problem", "Status"),
+    "verifier": ("Fault",),
+}
+__all__ = [
+    "BudgetError",
+    "Combs",
+    "Curve",
+    "Fault",
+    "InputError",
+    "Inspection",
+    "Monitor",
+    "NoPlanError",
+    "OutputError",
+    "Plan",
+    "Problem",
+    "ProgramError",
+    "RelayGISError",
+    "Status",
+    "Verdict",
+    "comb",
+    "convert",
+    "curve",
+    "draw",
+    "inspect",
+    "load",
+    "plan",
+    "read_plan",
+    "simulate",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,183 @@
+"""From layers and options to a verified plan, or to a curve."""
+
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relaygis import inputs, radio, solvers, verifier
+from relaygis.api.radios import equip
+from relaygis.api.result import Curve, Plan
+from relaygis.errors import InputError, NoPlanError
+from relaygis.model import Monitor, Placement, Points, Problem, fresh_ids
+from relaygis.options import Settings, Sources
+from relaygis.options.radios import Radios
+from relaygis.options.table import refuse_unknown
+from relaygis.outputs.fields import rename_notes
+from relaygis.outputs.words import count
+
+_GOALS = ("sensor_range", "max_relays")
+
+
+def plan(
+    *, config: str | os.PathLike[str] | None = None, monitor: Monitor | None = None, **options: Any
+) -> Plan:
+    """Plan a relay network.
+
+    Args:
+        config: A TOML file of options. Those given here override it.
+        monitor: Hears of progress and warnings, and can stop the search early.
+        **options: The options of `relaygis plan`, with underscores: `streets`, `sensors`, `base`,
+            `relay_range`, `sensor_range` or `max_relays`, and the rest of docs/options.md. A layer is a
+            path or a GeoDataFrame.
+
+    Raises:
+        InputError: A file or an option cannot be used.
+        NoPlanError: No sensor can be served, or the budget is too small (`BudgetError`).
+
+    """
+    began, monitor = time.perf_counter(), monitor or Monitor()
+    problem, settings = _read(with_config(config, options), monitor, for_curve=False)
+    return _solve(problem, settings, monitor, began)
+
+
+def curve(
+    *, config: str | os.PathLike[str] | None = None, monitor: Monitor | None = None, **options: Any
+) -> Curve:
+    """Trace relays against sensor range. The arguments are those of `plan`; a goal is ignored."""
+    monitor = monitor or Monitor()
+    options = {name: value for name, value in with_config(config, options).items() if name not in _GOALS}
+    problem, settings = _read(options, monitor, for_curve=True)
+    found = solvers.curve(problem, settings, monitor)
+    _check_strict(settings, found.unserved)
+    years = radio.battery_years(problem.sensor_radio, found.sensor_range_m)
+    years = None if years is None or np.isnan(years).any() else years
+    return Curve(**vars(found) | {"battery_years": years}, _inputs=problem.files)
+
+
+def load(*, model: str = "streets", **sources: Any) -> Problem:
+    """Read the layers once, to `solve` with many settings. The arguments are the input options of `plan`."""
+    refuse_unknown(sources, Sources)
+    problem = inputs.load(Sources(**sources), model=Settings(model=model).model)
+    return replace(problem, notes=(*problem.notes, *rename_notes(problem)))
+
+
+def solve(problem: Problem, *, monitor: Monitor | None = None, **options: Any) -> Plan:
+    """Plan a loaded problem. The options are those of `plan`, but for the inputs."""
+    began, monitor = time.perf_counter(), monitor or Monitor()
+    refuse_unknown(options, Settings, Radios)
+    problem, settings = equip(problem, Settings.pick(options), Radios.pick(options))
+    _check(problem, settings, monitor)
+    return _solve(problem, settings, monitor, began)
+
+
+def with_config(config: str | os.PathLike[str] | None, options: Mapping[str, Any]) -> dict[str, Any]:
+    """A config file's options under the given ones. A goal that is given replaces the file's."""
+    options = {name: value for name, value in options.items() if value is not None}
+    if config is None:
+        return options
+    saved = inputs.read_config(config)
+    try:
+        refuse_unknown(saved.keys() - {"output"}, Sources, Settings, Radios)
+        for group in (Settings, Radios):
+            for row in group.table():
+                row.parse(saved.get(row.name))
+    except InputError as error:
+        raise InputError(f"In {config}: {error.cause}", error.hint) from None
+    replaced = ("output", *_GOALS) if options.keys() & _GOALS else ("output",)
+    return {name: value for name, value in saved.items() if name not in replaced} | options
+
+
+def _read(options: Mapping[str, Any], monitor: Monitor, *, for_curve: bool) -> tuple[Problem, Settings]:
+    refuse_unknown(options, Sources, Settings, Radios)
+    settings, radios = Settings.pick(options), Radios.pick(options)
+    if options.get("sensors") is None:
+        raise InputError("The sensors are missing.", "Give --sensors a layer of points.")
+    if radios.relay_radio is None:
+        _ = settings.relay_range_m  # refuse now, not after a long read
+    monitor.report("Reading the layers")
+    problem = load(model=settings.model, **{row.name: options.get(row.name) for row in Sources.table()})
+    for note in problem.notes:
+        monitor.warn(note)
+    problem, settings = equip(problem, settings, radios, for_curve=for_curve)
+    _check(problem, settings, monitor)
+    return problem, settings
+
+
+def _check(problem: Problem, settings: Settings, monitor: Monitor) -> None:
+    """Refuse what is missing, and warn of options that would be ignored."""
+    if not len(problem.sensors):
+        raise InputError("The sensors are missing.", "Give --sensors a layer of points.")
+    if not len(problem.bases) and not settings.place_bases:
+        raise InputError("The base is missing.", "Give --base a layer or LON,LAT, or use --place-bases 1.")
+    if problem.streets is None and settings.model != "plane":
+        raise InputError(
+            f"The {settings.model} model needs streets.", "Give --streets, or use --model plane."
+        )
+    if settings.new_site_cost is not None and problem.sites is None:
+        raise InputError("--new-site-cost is the price of a pole beside given sites.", "Give --sites too.")
+    in_plane, has_budget = settings.model == "plane", settings.max_relays is not None
+    applies = {
+        "handle": (settings.model == "comb", "the comb model"),
+        "max_snap": (not in_plane, "the streets and comb models"),
+        "gap": (settings.sensor_range is not None, "--sensor-range"),
+        "epsilon": (in_plane and has_budget, "--max-relays in the plane model"),
+        "overrun": (settings.model != "comb" and has_budget, "--max-relays in the streets and plane models"),
+    }
+    for row in settings.table():
+        is_used, purpose = applies.get(row.name, (True, ""))
+        if not is_used and getattr(settings, row.name) != row.default:
+            monitor.warn(f"{row.flag} has no effect here: it is for {purpose}.")
+
+
+def _solve(problem: Problem, settings: Settings, monitor: Monitor, began: float) -> Plan:
+    if settings.sensor_range is None and settings.max_relays is None:
+        raise InputError(
+            "The goal is missing.", "Give --sensor-range for the fewest relays, or --max-relays for a budget."
+        )
+    placement = solvers.solve(problem, settings, monitor)
+    _check_strict(settings, int((~placement.served).sum()), _first_unserved(problem, placement))
+    problem = replace(problem, bases=problem.bases.join(placement.new_bases))
+    placement = replace(
+        placement, relays=_named(placement.relays, {*problem.bases.ids, *problem.existing.ids})
+    )
+
+    monitor.report("Verifying the plan")
+    verdict = verifier.check(problem, settings, placement)
+    if not verdict.ok:
+        raise NoPlanError(
+            f"The plan that was found failed its own check, so it was not kept. {verdict.faults[0]}",
+            "That is a fault in relaygis: please report it. Another --seed may avoid it.",
+        )
+    for warning in verdict.warnings:
+        monitor.warn(str(warning))
+    return Plan(
+        problem=problem,
+        settings=settings,
+        placement=placement,
+        topology=verdict.topology,
+        seconds=time.perf_counter() - began,
+        power=radio.power(problem, settings, placement, verdict.topology),
+    )
+
+
+def _named(relays: Points, taken: set[str]) -> Points:
+    ids = relays.ids.copy()
+    ids[ids == ""] = fresh_ids("R", int((ids == "").sum()), taken)
+    return Points(relays.xy, ids)
+
+
+def _first_unserved(problem: Problem, placement: Placement) -> str:
+    sensor = int(placement.served.argmin())
+    return f" The first is {problem.sensors.ids[sensor]}: {placement.reason[sensor]}"
+
+
+def _check_strict(settings: Settings, unserved: int, example: str = "") -> None:
+    if settings.strict and unserved:
+        raise NoPlanError(
+            f"{count(unserved, 'sensor')} cannot be served, which --strict forbids.{example}",
+            "Run without --strict to plan the rest and list these.",
+        )

@@ -1,0 +1,44 @@
+"""The files that a run will write, checked before the run, so that no search is wasted."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from relaygis.api.planning import with_config
+from relaygis.api.result import check_output
+from relaygis.errors import InputError
+from relaygis.inputs import read_config
+from relaygis.options import Sources
+from relaygis.options.table import LAYER_KINDS
+from relaygis.outputs.atomic import check_target
+from relaygis.outputs.curves import check_ending
+
+
+def plan_targets(
+    paths: Sequence[Path], config: Path | None, options: Mapping[str, Any], *, overwrite: bool
+) -> list[Path]:
+    """The given paths, or else the config file's `output`."""
+    saved = read_config(config).get("output") if config is not None and not paths else None
+    if saved is not None and not isinstance(saved, str):
+        raise InputError(f"In {config}: output cannot be {saved!r}.", "Give one path, in quotes.")
+    targets = [Path(saved)] if saved else list(dict.fromkeys(paths))
+    for target in targets:
+        check_output(target, overwrite=overwrite, inputs=_layer_files(config, options))
+    return targets
+
+
+def curve_targets(
+    paths: Sequence[Path], config: Path | None, options: Mapping[str, Any], *, overwrite: bool
+) -> list[Path]:
+    """The given paths."""
+    for path in paths:
+        check_ending(path)
+        check_target(path, overwrite=overwrite, inputs=_layer_files(config, options))
+    return list(dict.fromkeys(paths))
+
+
+def _layer_files(config: Path | None, options: Mapping[str, Any]) -> list[str]:
+    options = with_config(config, options)
+    layers = (options.get(row.name) for row in Sources.table() if row.kind in LAYER_KINDS)
+    return [layer for layer in layers if isinstance(layer, str) and os.path.isfile(layer)]  # noqa: PTH113 (never raises)

@@ -1,0 +1,39 @@
+"""`relaygis curve`: trace relays against sensor range."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relaygis.cli.progress import ctrl_c_stops, progress
+from relaygis.cli.shared import config_flag, flags, json_flag, overwrite_flag, quiet_flag, show
+from relaygis.options import Settings, Sources
+from relaygis.options.radios import Radios
+
+
+@click.command("curve")
+@flags(Sources, Settings, Radios, without=("sensor_range", "max_relays", "gap", "epsilon", "overrun"))
+@config_flag
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    multiple=True,
+    help="A table (.csv) or a plot (.png, .pdf, .svg). May be repeated.",
+)
+@overwrite_flag
+@json_flag
+@quiet_flag
+def command(
+    config: Path | None, output: tuple[Path, ...], overwrite: bool, as_json: bool, quiet: bool, **options: Any
+) -> None:
+    """Show how the sensor range falls as relays are added, and where the knee is."""
+    from relaygis.api.planning import curve
+    from relaygis.api.targets import curve_targets
+
+    targets = curve_targets(output, config, options, overwrite=overwrite)
+    with progress(quiet=quiet) as monitor, ctrl_c_stops(monitor):
+        result = curve(config=config, monitor=monitor, **options)
+    files = [str(file) for target in targets for file in result.write(target, overwrite=overwrite)]
+    words = "\n".join([str(result), *([f"Wrote {', '.join(files)}."] if files else [])])
+    show(result.summary() | {"files": files}, words, as_json=as_json)

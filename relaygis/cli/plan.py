@@ -1,0 +1,47 @@
+"""`relaygis plan`: place the relays."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relaygis.cli.progress import ctrl_c_stops, progress
+from relaygis.cli.shared import config_flag, flags, json_flag, overwrite_flag, quiet_flag, show
+from relaygis.options import Settings, Sources
+from relaygis.options.radios import Radios
+
+
+@click.command("plan")
+@flags(Sources, Settings, Radios)
+@config_flag
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    multiple=True,
+    help="The plan file (.gpkg), an export, a map (.pdf, .png, .svg) or a report (.html). May be repeated.",
+)
+@overwrite_flag
+@json_flag
+@quiet_flag
+def command(
+    config: Path | None, output: tuple[Path, ...], overwrite: bool, as_json: bool, quiet: bool, **options: Any
+) -> None:
+    """Place relays: the fewest for a sensor range, or the smallest range for a budget.
+
+    A bare length is in metres; 330ft and 0.1km work too. Ctrl-C during the search keeps the best plan
+    so far.
+    """
+    from relaygis.api.planning import plan
+    from relaygis.api.targets import plan_targets
+
+    targets = plan_targets(output, config, options, overwrite=overwrite)
+    with progress(quiet=quiet) as monitor, ctrl_c_stops(monitor):
+        result, files = plan(config=config, monitor=monitor, **options), []
+        for target in targets:
+            monitor.report(f"Writing {target}")
+            files += map(str, result.write(target, overwrite=overwrite, monitor=monitor))
+    where = (
+        f"Wrote {', '.join(files)}." if files else "Nothing was written: add -o plan.gpkg to keep the plan."
+    )
+    show(result.summary() | {"files": files}, f"{result}\n{where}", as_json=as_json)

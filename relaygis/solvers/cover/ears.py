@@ -1,0 +1,100 @@
+"""Redundancy: find a relay that others depend on, and lay a second path, an ear, around it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relaygis.model import NONE, Ints
+from relaygis.solvers.cover.graph import NEVER, Graph
+from relaygis.solvers.cover.paths import Finder, Goal, lay_path
+from relaygis.solvers.cover.state import State
+from relaygis.streets.compiled import inner, kernel
+from relaygis.streets.links import Links
+
+
+class Walk(NamedTuple):
+    """A depth-first walk from the last node, with Tarjan's low points.
+
+    Attributes:
+        order: The nodes as they were met; `rank` is each node's place in this list.
+        size: How many nodes are in each node's subtree, which is a run of `order`.
+        low: The lowest rank that the subtree links to. A subtree that links no higher than its own
+            parent depends on that parent.
+
+    """
+
+    order: Ints
+    rank: Ints
+    size: Ints
+    low: Ints
+    parent: Ints
+    cursor: Ints
+    side: Ints
+    barred: Ints
+    no_offer: Ints
+
+
+def make_walk(nodes: int) -> Walk:
+    """Memory for walks over this many nodes."""
+    walk = Walk(*np.zeros((9, nodes), np.int32))
+    walk.no_offer[:] = NEVER
+    return walk
+
+
+@kernel
+def walk_from_root(near: Links, count: Ints, members: Ints, walk: Walk) -> int:
+    """Walk over `members`, whose first `count` links are to each other. Return how many were met."""
+    for node in members:
+        walk.rank[node], walk.cursor[node] = NONE, 0
+    node, met = len(count) - 1, 1
+    walk.order[0], walk.rank[node], walk.low[node], walk.parent[node] = node, 0, 0, NONE
+    while node != NONE:
+        if walk.cursor[node] < count[node]:
+            other = near.to[near.start[node] + walk.cursor[node]]
+            walk.cursor[node] += 1
+            if walk.rank[other] == NONE:
+                walk.order[met], walk.rank[other], walk.low[other], walk.parent[other] = other, met, met, node
+                node, met = other, met + 1
+            else:
+                walk.low[node] = min(walk.low[node], walk.rank[other])
+        else:
+            walk.size[node], low, node = met - walk.rank[node], walk.low[node], walk.parent[node]
+            if node != NONE:
+                walk.low[node] = min(walk.low[node], low)
+    return met
+
+
+@inner
+def weak_spot(graph: Graph, state: State, walk: Walk) -> int:
+    """The first node that is cut off, or that one relay's failure would cut off; NONE if there is none."""
+    if graph.sites == len(graph.xy):
+        return NONE
+    members = state.members[: state.totals[0].members]
+    met = walk_from_root(Links(graph.links.start, state.near), state.near_count, members, walk)
+    state.totals[0].work += 8 * met
+    for node in members:
+        if walk.rank[node] == NONE:
+            return node
+    for node in walk.order[1:met]:
+        if walk.low[node] >= walk.rank[walk.parent[node]] > 0:
+            return node
+    return NONE
+
+
+@inner
+def lay_ear(graph: Graph, state: State, finder: Finder, walk: Walk, weak: int) -> bool:
+    """Join the piece that hangs from a `weak_spot` to the rest, by a path that avoids its lifeline."""
+    first, sources = walk.rank[weak], 0
+    lifeline, last = (NONE, NONE) if first == NONE else (walk.parent[weak], first + walk.size[weak] - 1)
+    for node in state.members[: state.totals[0].members]:
+        hanging = first <= walk.rank[node] <= last
+        walk.side[node] = NEVER if hanging or node == lifeline else 0
+        if hanging:
+            finder.sources[sources], sources = node, sources + 1
+    if lifeline != NONE:
+        walk.barred[lifeline] = NEVER
+    laid = lay_path(
+        graph, state, finder, sources, Goal(walk.side, walk.no_offer, walk.barred, np.int64(0), np.int64(0))
+    )
+    walk.barred[lifeline] = 0
+    return laid

@@ -1,0 +1,107 @@
+"""The links that a set of relays forms. The bases are joined into one last node, the root."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from relaygis.model import NONE, Bools, Ints
+from relaygis.solvers.cover.ears import Walk, make_walk, walk_from_root
+from relaygis.solvers.search.ground import Ground
+from relaygis.streets.links import Links, Nodes, links_among, links_between
+
+
+class Tree(NamedTuple):
+    """A spanning tree: the nodes with each after its parent, and each node's parent. The root is first."""
+
+    order: Ints
+    parent: Ints
+
+    def depths(self) -> tuple[Ints, Ints, Ints]:
+        """For each node: its hops from the root, the hops to its deepest descendant, and its subtree's size."""
+        order, parent = self.order[1:].tolist(), self.parent.tolist()
+        hops, height, size = [0] * len(parent), [0] * len(parent), [1] * len(parent)
+        for node in order:
+            hops[node] = hops[parent[node]] + 1
+        for node in reversed(order):
+            height[parent[node]] = max(height[parent[node]], height[node] + 1)
+            size[parent[node]] += size[node]
+        return np.array(hops), np.array(height), np.array(size)
+
+
+def backbone(ground: Ground, relays: Nodes) -> Links:
+    """The links among the relays and the root."""
+    links = links_among(ground.sight, relays, ground.range_m)
+    return with_root(links, links_between(ground.sight, ground.bases, relays, ground.range_m).to)
+
+
+def with_root(links: Links, beside_base: Ints) -> Links:
+    """The same links, and a last node that links to these."""
+    root, beside = len(links.degree), np.unique(beside_base)
+    roots = np.full(len(beside), root)
+    return Links.from_pairs(
+        np.concatenate([links.source, beside, roots]), np.concatenate([links.to, roots, beside]), root + 1
+    )
+
+
+def span(links: Links, *, fewest_hops: bool) -> Tree:
+    """A breadth-first or a depth-first tree from the root."""
+    nodes = len(links.degree)
+    traverse = csgraph.breadth_first_order if fewest_hops else csgraph.depth_first_order
+    return Tree(*traverse(links.matrix(nodes), nodes - 1))
+
+
+def vital_relay(links: Links) -> Ints:
+    """For each node, the relay nearest the root that all of its paths pass through, which may be itself."""
+    walk = _walk(links)
+    nodes = np.arange(len(walk.rank))
+    hanging = (walk.rank > 0) & (walk.rank[walk.parent] > 0) & (walk.low >= walk.rank[walk.parent])
+    # A node whose block does not hold the root inherits from the node that the block hangs from.
+    head = _follow(np.where((walk.rank <= 0) | (walk.low >= walk.rank[walk.parent]), nodes, walk.parent))
+    return np.where(walk.rank == NONE, NONE, _follow(np.where(hanging[head], walk.parent[head], nodes)))
+
+
+def outline(links: Links, present: Bools, terminals: Ints) -> tuple[Ints, Ints]:
+    """A small graph in which one failure parts the same terminals as it does among the `present` nodes.
+
+    Each block (a part that no one failure splits) shrinks to a ring through its terminals and through
+    the nodes that it shares with other blocks on the way to terminals. Returns the two ends of each edge.
+    """
+    nodes = len(present)
+    inside = present[links.source] & present[links.to]
+    source, to = links.source[inside], links.to[inside]
+    piece = csgraph.connected_components(Links.from_pairs(source, to, nodes).matrix(nodes), directed=False)[1]
+    entries = terminals[np.unique(piece[terminals], return_index=True)[1]]
+    walk = _walk(with_root(Links.from_pairs(source, to, nodes), entries))
+
+    met = walk.order[1 : walk.size[nodes]]
+    before = np.concatenate([[0, 0], np.cumsum(np.isin(met, terminals))])
+    leads_to_terminal = before[walk.rank[met] + walk.size[met]] > before[walk.rank[met]]
+    opens_block = walk.low[met] >= walk.rank[walk.parent[met]]
+    block = np.arange(nodes + 1)
+    block[met[~opens_block]] = walk.parent[met[~opens_block]]
+    block = _follow(block)
+
+    openers = met[opens_block & leads_to_terminal & (walk.parent[met] != nodes)]
+    kept = np.setdiff1d(np.union1d(terminals, walk.parent[openers]), entries)
+    ring, member = np.concatenate([openers, block[kept]]), np.concatenate([walk.parent[openers], kept])
+    order = np.argsort(ring, kind="stable")
+    ring, member = ring[order], member[order]
+    following = np.arange(1, len(ring) + 1)
+    closes = np.diff(ring, append=NONE) != 0
+    following[closes] = np.searchsorted(ring, ring[closes])
+    return member, member[following]
+
+
+def _walk(links: Links) -> Walk:
+    nodes = len(links.degree)
+    walk = make_walk(nodes)
+    walk_from_root(links, links.degree.astype(np.int32), np.arange(nodes, dtype=np.int32), walk)
+    return walk
+
+
+def _follow(pointer: Ints) -> Ints:
+    """Follow pointers to where they point at themselves."""
+    while not np.array_equal(further := pointer[pointer], pointer):
+        pointer = further
+    return pointer

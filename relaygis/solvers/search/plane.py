@@ -1,0 +1,143 @@
+"""Where free relays may stand in the plane. Every sample lies near a sensor, a relay or an obstacle."""
+
+import os
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from relaygis.errors import InputError
+from relaygis.model import XY, Floats, Problem, Shapes
+from relaygis.options import Settings
+from relaygis.solvers.search.construction import chains, hops_between, scattered, shortest_tree
+from relaygis.streets.links import Nodes
+
+Q = [float(x) for x in os.environ.get("QP", "8 8 4 4 4 300").split()]
+
+MAX_CHAIN_RELAYS = 200_000
+_MAX_LATTICE = 200_000
+_CLEARANCE_M = 0.05
+
+
+class PlaneSpace:
+    """All of the plane. The samples are where the circles of sensors and relays cross, and along chains."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._settings, self._range_m = settings, settings.relay_range_m
+        obstacles = [
+            shapes for shapes in (problem.avoid, problem.buildings) if shapes is not None and len(shapes)
+        ]
+        self.is_open = not obstacles
+        self._kerbs = _kerbs(np.concatenate(obstacles), self._range_m / 4) if obstacles else np.empty((0, 2))
+
+    def survey(self, sensors: Nodes, anchors: Nodes, sensor_range_m: float) -> XY:
+        """Scattered sensors and a tree between them. Where that tree may not do, also a lattice."""
+        settings, hubs = self._settings, scattered(sensors.xy, sensor_range_m)
+        ends = shortest_tree(anchors.xy[:1], np.concatenate([anchors.xy[1:], hubs]))
+        if (relays := (hops_between(*ends, self._range_m) - 1).sum()) > MAX_CHAIN_RELAYS:
+            raise InputError(
+                f"Joining these sensors takes about {relays:,} relays, above the limit of {MAX_CHAIN_RELAYS:,}.",
+                "Check for a sensor or a base that is far from the rest, or use a longer --relay-range.",
+            )
+        if self.is_open and not (settings.max_hops or settings.place_bases or settings.survive_failure):
+            return np.concatenate([hubs, chains(*ends, self._range_m)])
+        pitch_m = self._range_m / 4
+        region = shapely.multipoints(np.concatenate([anchors.xy, hubs])).convex_hull.buffer(self._range_m)
+        beside = np.concatenate([hubs, anchors.xy, chains(*ends, pitch_m)])
+        if region.area < _MAX_LATTICE * pitch_m**2:
+            beside = np.concatenate([beside, _lattice(region, pitch_m)])
+        return np.concatenate([beside, _thinned(self._kerbs, pitch_m / 4)])
+
+    def rescue(self, sensors: Nodes, bases: Nodes, sensor_range_m: float) -> XY:
+        """The sensors' own places and rings around them, and straight lines to the nearest base."""
+        hubs, hops = scattered(sensors.xy, sensor_range_m), self._settings.max_hops
+        found = [hubs]
+        if not self.is_open or self._settings.survive_failure:
+            few = sensors.xy if sensors.size < 4 * len(hubs) else hubs
+            found += [few + sensor_range_m * _heading(np.array([turn / 6])) for turn in range(6)]
+            found += [sensors.eye[np.isfinite(sensors.eye).all(axis=1)]] * (not self.is_open)
+            if len(self._kerbs):
+                found.append(self._kerbs[KDTree(self._kerbs).query(few)[1]])
+        if hops and bases.size:
+            distance_m, base = KDTree(bases.xy).query(sensors.xy)
+            aims = np.flatnonzero(
+                (distance_m > 0) & (distance_m <= hops * self._range_m + sensor_range_m + 1e-7)
+            )
+            aims = aims[:: 1 + len(aims) // 2000]
+            start, distance_m = bases.xy[base[aims]], distance_m[aims, None]
+            tips = start + (sensors.xy[aims] - start) * np.minimum(hops * self._range_m / distance_m, 1)
+            found += [tips, chains(start, tips, self._range_m)]
+        return np.concatenate(found)
+
+    def sample(self, relays: Nodes, sensors: Nodes, sensor_range_m: float, rng: np.random.Generator) -> XY:
+        """So many points for each relay, and fewer where the relays crowd, as links grow with the square."""
+        xy, range_m = relays.xy, self._range_m
+        relay_tree, sensor_tree = KDTree(xy), KDTree(sensors.xy)
+        crowd = relay_tree.count_neighbors(relay_tree, range_m) / len(xy)
+        unit = max(len(xy) * np.clip(Q[5] / 30 / crowd, 0.15, 1), 20)
+
+        def around(share: float, centres: XY, radius_m: float) -> tuple[XY, XY]:
+            picked = centres[rng.integers(len(centres), size=int(share * unit))]
+            return picked, picked + radius_m * rng.random((len(picked), 1)) ** 0.5 * _heading(
+                rng.random(len(picked))
+            )
+
+        def pairs(share: float, centres: XY, radius_m: float, others: KDTree) -> tuple[XY, XY]:
+            picked, probes = around(share, centres, radius_m)
+            return picked, others.data[others.query(probes)[1]]
+
+        found = [
+            around(Q[3] / 2, xy, range_m)[1],
+            around(Q[3] / 2, xy, sensor_range_m / 2)[1],
+            _crossings(
+                *pairs(Q[0], sensors.xy, 2 * sensor_range_m, sensor_tree), sensor_range_m, sensor_range_m
+            ),
+            _crossings(*pairs(Q[1], xy, range_m + sensor_range_m, sensor_tree), range_m, sensor_range_m),
+            _crossings(*pairs(Q[2], xy, 2 * range_m, relay_tree), range_m, range_m),
+            _strides(*pairs(Q[4] / 2, xy, 3 * range_m, sensor_tree), range_m),
+            _strides(*pairs(Q[4] / 2, xy, 3 * range_m, relay_tree), range_m),
+            _strides(*pairs(2, sensors.xy, 2 * range_m, relay_tree), sensor_range_m, most=1),
+            rng.permutation(self._kerbs)[: int(20 * unit)],
+        ]
+        return np.concatenate(found)
+
+
+def _heading(turns: Floats) -> XY:
+    return np.column_stack([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)])
+
+
+def _crossings(a: XY, b: XY, a_radius_m: float, b_radius_m: float) -> XY:
+    """Where the circles around each pair of points cross."""
+    distance = np.hypot(*(b - a).T)[:, None]
+    meet = ((distance > abs(a_radius_m - b_radius_m)) & (distance <= a_radius_m + b_radius_m + 1e-7)).ravel()
+    a, distance, heading = a[meet], distance[meet], (b - a)[meet] / distance[meet]
+    along = (a_radius_m**2 - b_radius_m**2 + distance**2) / (2 * distance)
+    aside = np.sqrt(np.maximum(a_radius_m**2 - along**2, 0)) * heading[:, ::-1] * [-1, 1]
+    return np.concatenate([a + along * heading + aside, a + along * heading - aside])
+
+
+def _strides(a: XY, b: XY, stride_m: float, most: int = 3) -> XY:
+    """Full strides from each point of `a` straight towards its partner, and no further than that."""
+    distance = np.hypot(*(b - a).T)
+    chain, nth = np.nonzero(np.arange(most) * stride_m < distance[:, None])
+    return a[chain] + (b - a)[chain] * np.minimum((nth + 1) * stride_m / distance[chain], 1)[:, None]
+
+
+def _kerbs(obstacles: Shapes, spacing_m: float) -> XY:
+    """Points just outside the obstacles: their corners, and steps along their sides."""
+    outlines = shapely.buffer(shapely.simplify(obstacles, _CLEARANCE_M / 2), _CLEARANCE_M, join_style="mitre")
+    return np.unique(shapely.get_coordinates(shapely.segmentize(outlines, spacing_m)), axis=0)
+
+
+def _thinned(xy: XY, cell_m: float) -> XY:
+    return xy[np.unique(np.floor(xy / cell_m) @ [1, 1j], return_index=True)[1]]
+
+
+def _lattice(region: shapely.Polygon, pitch_m: float) -> XY:
+    """Points in rows across a convex region. Only the rows' ends are worked out, so a thin one is cheap."""
+    west, south, east, north = region.bounds
+    y = np.arange(south + pitch_m / 2, north, pitch_m)
+    rows = shapely.linestrings(np.stack(np.broadcast_arrays([west, east], y[:, None]), axis=2))
+    ends = shapely.bounds(shapely.intersection(rows, region))
+    ends[:, ::2] = np.round(ends[:, ::2] / pitch_m) * pitch_m
+    return chains(ends[:, :2], ends[:, 2:], pitch_m)

@@ -1,0 +1,67 @@
+"""Where free relays may stand: what any such space offers, and the space of centerlines."""
+
+import os
+from typing import Protocol
+
+import numpy as np
+
+from relaygis.model import XY, Shapes
+from relaygis.options import Settings
+from relaygis.streets.links import Nodes
+from relaygis.streets.network import Network
+from relaygis.streets.sight import Sight
+from relaygis.streets.snap import snap
+
+Q = [float(x) for x in os.environ.get("Q", "16 1 1 1").split()]
+
+
+class Space(Protocol):
+    """A continuum of places for relays, which the search sees through samples."""
+
+    def survey(self, sensors: Nodes, anchors: Nodes, sensor_range_m: float) -> XY:
+        """Coarse points that connect whatever can be. The anchors are the bases and the existing relays."""
+        ...
+
+    def rescue(self, sensors: Nodes, bases: Nodes, sensor_range_m: float) -> XY:
+        """The likeliest points for some sensors that the survey does not serve."""
+        ...
+
+    def sample(self, relays: Nodes, sensors: Nodes, sensor_range_m: float, rng: np.random.Generator) -> XY:
+        """Fresh points worth trying, given where the relays and bases now stand."""
+        ...
+
+
+class StreetSpace:
+    """Points of the centerlines.
+
+    A relay is best placed where some limit is just met, so besides even steps the samples hold the
+    points at exactly full range from a relay or a sensor. No lattice holds the relays back.
+    """
+
+    def __init__(self, lines: Shapes, sight: Sight, settings: Settings) -> None:
+        self._lines, self._sight, self._range_m = lines, sight, settings.relay_range_m
+        self._network = Network(lines)
+        self._corners = self._network.corners(settings.street_width / 8)
+        self._rims: tuple[float, XY] = (np.nan, np.empty((0, 2)))
+
+    def survey(self, sensors: Nodes, anchors: Nodes, sensor_range_m: float) -> XY:
+        """Even steps, corners, and the feet of the anchors."""
+        steps = self._network.steps(self._range_m / 16, np.random.default_rng(0))
+        return np.concatenate([steps, self._corners, snap(self._lines, anchors.xy).xy])
+
+    def rescue(self, sensors: Nodes, bases: Nodes, sensor_range_m: float) -> XY:
+        """Their feet, and the ends of the stretches that hear them."""
+        return np.concatenate([snap(self._lines, sensors.xy).xy, self._rim(sensors, sensor_range_m)])
+
+    def sample(self, relays: Nodes, sensors: Nodes, sensor_range_m: float, rng: np.random.Generator) -> XY:
+        """Even steps from a new start, corners, and points at full range."""
+        steps = self._network.steps(self._range_m / Q[0], rng)
+        if self._rims[0] != sensor_range_m:
+            self._rims = sensor_range_m, self._rim(sensors, sensor_range_m)
+        rims = rng.permutation(self._rims[1])[: int(len(steps) * Q[1])]
+        corners = self._corners[rng.random(len(self._corners)) < Q[2]]
+        return np.concatenate([steps, corners, rims, self._rim(relays, self._range_m)[: int(Q[3] * 1e9)]])
+
+    def _rim(self, centres: Nodes, radius_m: float) -> XY:
+        xy, centre = self._network.rim(centres.xy, radius_m)
+        return xy[self._sight.clear(centres.eye[centre], xy)]

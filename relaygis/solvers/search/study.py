@@ -1,0 +1,229 @@
+"""One problem under study: who can be served is settled once, and plans follow for any sensor range."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from relaygis.model import XY, Bools, Bound, Floats, Placement, Points, Problem, Status, fresh_ids
+from relaygis.options import Settings
+from relaygis.solvers import comb
+from relaygis.solvers.cover import ANY, NEVER
+from relaygis.solvers.search.backbone import backbone, span, vital_relay
+from relaygis.solvers.search.bases import more_bases, place_bases
+from relaygis.solvers.search.construction import construct
+from relaygis.solvers.search.ground import Ground
+from relaygis.solvers.search.reasons import Roll
+from relaygis.solvers.search.spots import EXISTING, Spots
+from relaygis.solvers.search.stage import Stage
+from relaygis.solvers.search.survey import Survey
+from relaygis.solvers.search.sweeps import improve, polish
+from relaygis.solvers.search.taut import pull_taut
+from relaygis.solvers.search.windows import Task
+from relaygis.streets.links import Nodes, links_between
+
+_SWEEPS = {"quick": 3, "normal": 24, "thorough": 200}
+
+
+class Study:
+    """A problem, surveyed.
+
+    Attributes:
+        problem: The problem, with any placed bases among its own.
+        roll: Which sensors are served, and why the others are not.
+        task: To serve those sensors at the longest sensor range allowed.
+        first: A valid plan for that task.
+
+    """
+
+    def __init__(self, problem: Problem, settings: Settings, stage: Stage) -> None:
+        stage.report("Finding what is in sight")
+        self.problem, self.settings, self.notes, self._rng = problem, settings, list[str](), stage.rng
+        self.roll, ground = Roll(problem, settings), Ground.of(problem, settings)
+        xy = problem.sensors.xy[self.roll.served]
+        task = Task(ground, Nodes(xy, ground.sight.eyes(xy)), settings.longest_sensor_range_m)
+        self.survey = Survey(ground, task.sensors, task.sensor_range_m)
+        self.survey.rescue(task)
+        self.new_bases = Points()
+        if settings.place_bases:
+            task = self._place_bases(task, settings.place_bases, stage)
+        self.task = self._leave_out_unreachable(task)
+        self.first, served = self.survey.mend(self.task, ground.existing.take(slice(0)), self._seed())
+        self.roll.leave_out(
+            ~served, Status.NO_SITE, "Every place that hears it is within 5 m of another relay."
+        )
+        self.task = replace(self.task, sensors=self.task.sensors.take(served))
+        self._refuse_if_none_served()
+
+    def _place_bases(self, task: Task, count: int, stage: Stage) -> Task:
+        placed, bases = place_bases(self.survey, task, count, stage.rng, stage.monitor), self.problem.bases
+        self.new_bases = Points(
+            placed.xy, fresh_ids("B", placed.size, {*bases.ids, *self.problem.existing.ids})
+        )
+        self.problem = replace(self.problem, bases=bases.join(self.new_bases))
+        task = replace(task, ground=replace(task.ground, bases=task.ground.bases.join(placed)))
+        if self.settings.max_hops:
+            self.survey.rescue(task)
+        return task
+
+    def _leave_out_unreachable(self, task: Task) -> Task:
+        ground, heard_by, limit = task.ground, self.survey.heard_by(task), self.settings.max_hops or ANY
+        hops = self.survey.hops(ground, ground.bases, heard_by)
+        too_deep = (hops > limit) & (hops < NEVER)
+        if too_deep.any():
+            bases, brought = more_bases(
+                self.survey, replace(task, sensors=task.sensors.take(too_deep)), self._rng
+            )
+            self.notes.append(self.roll.beyond_hops(int(too_deep.sum()), bases, brought))
+        self.roll.judge(heard=heard_by.degree > 0, hops=hops, given=ground.given.xy)
+        return replace(task, sensors=task.sensors.take(hops <= limit))
+
+    def _refuse_if_none_served(self) -> None:
+        if not self.roll.served.any():
+            ground = self.task.ground
+            linked = links_between(ground.sight, ground.bases, self.survey.sites.nodes, ground.range_m)
+            raise self.roll.none_served(
+                ground.bases.xy, self.survey.sites.xy, base_is_linked=len(linked.to) > 0
+            )
+
+    @property
+    def sweeps(self) -> int:
+        """How many sweeps a full search has."""
+        return _SWEEPS[self.settings.effort]
+
+    @cached_property
+    def floors_m(self) -> Floats:
+        """For each served sensor, a range below which no relay can hear it."""
+        ground, xy = self.task.ground, self.task.sensors.xy
+        floors_m = np.full(len(xy), np.inf) if ground.space is None else self.roll.snap_m[self.roll.served]
+        fixed = ground.existing.join(ground.given).nodes
+        return np.minimum(floors_m, self._distances_m(self.task.sensor_range_m, fixed)[:, 0])
+
+    def lowest_range_m(self, relays: int) -> float:
+        """A range that no plan with so many new relays can beat. With too few, two sensors share one."""
+        places = np.unique(self.task.sensors.xy, axis=0)
+        shared = len(places) > max(relays + self.task.ground.existing.size, 1)
+        half_gap_m = KDTree(places).query(places, k=[2])[0].min() / 2 if shared else 0.0
+        return float(max(self.floors_m.max(), half_gap_m))
+
+    def comb_plan(self) -> tuple[float, Spots | None]:
+        """The exact plan and its range, where the streets are one comb and that plan serves everyone."""
+        found = comb.head_start(self.problem, self.settings) if self.settings.model == "streets" else None
+        if found is None:
+            return np.inf, None
+        return found.sensor_range_m, self.adopt(found.relays.xy, found.sensor_range_m)
+
+    def _seed(self) -> int:
+        return int(self._rng.integers(2**63))
+
+    def start(self, sensor_range_m: float, relays: Spots) -> Spots | None:
+        """A valid plan at some range, mended from these relays; None if some sensor then has no site."""
+        task = self.at(sensor_range_m)
+        if not links_between(task.ground.sight, task.sensors, relays.nodes, sensor_range_m).degree.all():
+            self.survey.rescue(task)
+            relays, served = self.survey.mend(task, relays, self._seed())
+            if not served.all():
+                return None
+        ground = task.ground
+        if ground.is_open and not (self.settings.max_hops or ground.existing.size):
+            built = construct(task.sensors.xy, ground.bases.xy, sensor_range_m, ground.range_m)
+            built_relays = pull_taut(task, ground.free(built).distinct(), self._rng)
+            return min(relays, built_relays, key=lambda plan: plan.total)
+        return relays
+
+    def at(self, sensor_range_m: float, *, redundant: bool = False) -> Task:
+        """The task of serving the same sensors at another range."""
+        return replace(self.task, sensor_range_m=sensor_range_m, redundant=redundant)
+
+    def search(
+        self,
+        sensor_range_m: float,
+        relays: Spots,
+        sweeps: int,
+        stage: Stage,
+        *,
+        heat: float = 1.0,
+        enough: int = 0,
+    ) -> Spots:
+        """Improve a valid plan. To survive a failure, a lean plan is reinforced and then improved again."""
+        task = self.at(sensor_range_m)
+        if not self.settings.survive_failure:
+            return improve(task, relays, sweeps, stage, heat=heat, enough=enough)
+        if (self.exposed(sensor_range_m, relays)).mean() > 0.8:
+            relays = improve(task, relays, -(-sweeps // 8), stage.part(0, 0.1), heat=heat)
+        stage.report("Adding second paths", 0.1)
+        task = self.at(sensor_range_m, redundant=True)
+        relays = self.survey.reinforce(task, relays, self._seed())
+        relays = improve(task, relays, sweeps // 2, stage.part(0.1, 0.6), heat=heat, enough=enough)
+        # Relays have moved since, so a second path that was crowded out may fit now.
+        relays = self.survey.reinforce(task, relays, self._seed())
+        return improve(task, relays, sweeps - sweeps // 2, stage.part(0.6, 1), heat=heat * 0.7, enough=enough)
+
+    def polish(self, sensor_range_m: float, relays: Spots, stage: Stage) -> Spots:
+        """A plan that costs no more, with fewer hops and shorter links."""
+        task = self.at(sensor_range_m, redundant=self.settings.survive_failure)
+        return polish(task, relays, min(-(-self.sweeps // 10), 8), stage)
+
+    def needs_m(self, sensor_range_m: float, relays: Spots) -> Floats:
+        """The range that each served sensor needs: to its nearest hearer, or its second if it has a spare."""
+        nearest_m, second_m = self._distances_m(sensor_range_m, relays.nodes).T
+        if not self.settings.survive_failure:
+            return nearest_m
+        # Two near hearers may hang on one relay, and then only the full range is safe.
+        exposed = self.exposed(sensor_range_m, relays)
+        needs_m = np.where(exposed, nearest_m, second_m)
+        holds = np.array_equal(self.exposed(float(needs_m.max()), relays), exposed)
+        return needs_m if holds else np.where(exposed, nearest_m, sensor_range_m)
+
+    def exposed(self, sensor_range_m: float, relays: Spots) -> Bools:
+        """Which of the served sensors one relay's failure cuts off."""
+        ground = self.task.ground
+        heard_by = links_between(ground.sight, self.task.sensors, relays.nodes, sensor_range_m)
+        vital = vital_relay(backbone(ground, relays.nodes))[heard_by.to]
+        return np.minimum.reduceat(vital, heard_by.start[:-1]) == np.maximum.reduceat(
+            vital, heard_by.start[:-1]
+        )
+
+    def _distances_m(self, sensor_range_m: float, relays: Nodes) -> Floats:
+        """How far each served sensor is from each of its two nearest hearers; inf where it has fewer."""
+        sensors = self.task.sensors
+        heard_by = links_between(self.task.ground.sight, sensors, relays, sensor_range_m)
+        length_m = np.hypot(*(sensors.xy[heard_by.source] - relays.xy[heard_by.to]).T)
+        length_m = np.append(length_m[np.lexsort((length_m, heard_by.source))], [np.inf, np.inf])
+        return np.where(
+            heard_by.degree[:, None] > [0, 1], length_m[heard_by.start[:-1, None] + [0, 1]], np.inf
+        )
+
+    def placement(
+        self, sensor_range_m: float, relays: Spots, bound: Bound, *, interrupted: bool
+    ) -> Placement:
+        """A plan as the solvers' answer, with its relays in the order of a walk out along each branch."""
+        exposed = np.zeros(len(self.problem.sensors), bool)
+        exposed[self.roll.served] = self.exposed(sensor_range_m, relays)
+        relays = relays.take(span(backbone(self.task.ground, relays.nodes), fewest_hops=False).order[1:])
+        new, existing = relays.xy[relays.kind != EXISTING], self.problem.existing
+        return Placement(
+            relays=existing.join(Points(new, np.full(len(new), "", object))),
+            sensor_range_m=sensor_range_m,
+            status=self.roll.status,
+            reason=self.roll.reason,
+            bound=bound,
+            exposed=exposed if self.settings.survive_failure else None,
+            new_bases=self.new_bases,
+            interrupted=interrupted,
+            notes=tuple(self.notes),
+        )
+
+    def adopt(self, xy: XY, sensor_range_m: float) -> Spots | None:
+        """A plan found by other means, if it is valid here. Nothing is taken on trust."""
+        ground, settings = self.task.ground, self.settings
+        known = ground.existing.join(ground.given)
+        relays = known.take(np.isin(known.xy @ [1, 1j], xy @ [1, 1j]) | (known.kind == EXISTING))
+        relays = (relays if ground.space is None else relays.join(ground.free(xy))).distinct()
+        if settings.survive_failure or not relays.size:
+            return None
+        tree = span(backbone(ground, relays.nodes), fewest_hops=True)
+        if len(tree.order) <= relays.size or tree.depths()[0].max() > (settings.max_hops or ANY):
+            return None
+        return relays if np.isfinite(self._distances_m(sensor_range_m, relays.nodes)[:, 0]).all() else None
