@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -106,7 +106,8 @@ def lay_out(comb: Comb, sensors: Places, base: Places, reach_m: float) -> Layout
     for column in (rows.at_m, rows.low_m, rows.high_m):
         column += shift_m
     order = np.argsort(rows.at_m)
-    at_m, low_m, high_m, offset_m, xy, sensor = (column.take(order, axis=0) for column in rows[1:])
+    columns: list[Any] = [column.take(order, axis=0) for column in rows[1:]]
+    at_m, low_m, high_m, offset_m, xy, sensor = columns
     demands = Demands(
         at_m, low_m, high_m, offset_m, xy, _segment(axis, at_m, start_m), np.searchsorted(at_m, start_m)
     )
@@ -204,11 +205,9 @@ def _within_reach(base: _Rows, axis: Axis, start_m: Floats, reach_m: float) -> _
     ends_m = np.array([base.low_m, base.high_m])
     for row, shift_m in enumerate(start_m[base.street]):
         segment = _segment(axis, base.at_m + shift_m, start_m)[row]
+        circle = axis.at_m, axis.xy, axis.heading, segment, base.xy[row, 0], base.xy[row, 1], float(reach_m)
         for end, way in enumerate((-1, 1)):
-            limit_m = ends_m[end, row] + shift_m
-            ends_m[end, row] = (
-                stretch_end(*axis[:3], segment, *base.xy[row], float(reach_m), limit_m, way) - shift_m
-            )
+            ends_m[end, row] = stretch_end(*circle, ends_m[end, row] + shift_m, way) - shift_m
     return _fixed(base.street, base.at_m, np.minimum(ends_m[0], base.at_m), np.maximum(ends_m[1], base.at_m))
 
 

@@ -8,7 +8,8 @@ from relaygis.model import TIE_M, Floats, Ints
 from relaygis.solvers.comb.layout import Case, Layout
 from relaygis.solvers.comb.sweep import Axis, Demands
 
-_TIGHT_M = 4 * TIE_M
+_TIGHT_M = 1e-4
+"""Where a sensor stands nearly a full range from the street, a tie's worth of range frees this much slack."""
 
 
 def stands_furthest(layout: Layout, range_m: float) -> Ints:

@@ -16,6 +16,7 @@ from relaygis.streets.comb import Comb, Places, Roll, Town, find_comb, only_comb
 CURVE_POINTS = 2_000
 """A curve over more budgets than this is worked out for this many of them."""
 
+_FEW_LOOPS = 100
 _SCOPE = "On a comb, relays link along one street, and the network changes street only at the handle."
 
 
@@ -83,7 +84,7 @@ def head_start(problem: Problem, settings: Settings) -> Placement | None:
         streets is None
         or len(problem.bases) != 1
         or _unsupported(problem, settings)
-        or _has_loop(streets.lines)
+        or _has_many_loops(streets.lines)
     ):
         return None
     try:
@@ -94,13 +95,12 @@ def head_start(problem: Problem, settings: Settings) -> Placement | None:
         return None
 
 
-def _has_loop(lines: Shapes) -> bool:
-    """A quick test that rules out any real town: a tree has fewer segments than vertices."""
+def _has_many_loops(lines: Shapes) -> bool:
+    """A quick test that rules out any city. A few loops may be no more than streets drawn twice."""
     xy, line = shapely.get_coordinates(lines, return_index=True)
     vertices, vertex = np.unique(xy @ [1, 1j], return_inverse=True)
     low, high = np.sort([vertex[:-1], vertex[1:]], axis=0)[:, np.diff(line) == 0]
-    # Twice the vertices of one line would cover a stretch that is drawn again with different vertices.
-    return len(np.unique((low * len(vertices) + high)[low != high])) >= len(vertices) + 2
+    return len(np.unique((low * len(vertices) + high)[low != high])) - len(vertices) > _FEW_LOOPS
 
 
 def _unsupported(problem: Problem, settings: Settings) -> list[str]:

@@ -85,6 +85,46 @@ def stretch_end(
 
 
 @kernel
+def _next_relay(
+    axis: Axis,
+    demands: Demands,
+    active: Bools,
+    first: int,
+    stop: int,
+    front_m: float,
+    limit_m: float,
+    range_m: float,
+) -> tuple[int, float]:
+    """The first demand that lies past the relay after `front_m`, and that relay; NaN if none is needed.
+
+    No point of a street is further from a sensor than its offset plus the way along. So `sure_m` settles
+    most sensors without any geometry.
+    """
+    at_m, low_m, high_m, offset_m, xy, segment, _ = demands
+    next_m, needed = limit_m + SLACK_M, False
+    for i in range(first, stop):
+        sure_m = range_m - offset_m[i]
+        met_by_next = needed and at_m[i] <= next_m <= min(at_m[i] + sure_m, high_m[i])
+        if met_by_next or not active[i]:
+            continue
+        circle = axis.at_m, axis.xy, axis.heading, segment[i], xy[i, 0], xy[i, 1]
+        if front_m >= low_m[i] - SLACK_M and (
+            front_m >= at_m[i] - sure_m or front_m >= stretch_end(*circle, range_m + SLACK_M, front_m, -1)
+        ):
+            continue
+        needed = True
+        if at_m[i] > next_m:
+            stop = i
+            break
+        next_m = min(next_m, high_m[i])
+        if at_m[i] + sure_m < next_m:
+            next_m = max(stretch_end(*circle, range_m, next_m, 1), at_m[i])
+    if not needed:
+        return stop, np.nan
+    return stop, limit_m if next_m == limit_m + SLACK_M else next_m
+
+
+@kernel
 def sweep(
     axis: Axis,
     demands: Demands,
@@ -99,38 +139,15 @@ def sweep(
     `base_m` has, for each street, the stretch that the base reaches, or infinities. A base hears nobody,
     but the relays on either side of it need not reach each other.
     """
-    at_m, low_m, high_m, offset_m, xy, segment, first = demands
+    first = demands.first
     count = bend = gap = 0
     for street in range(len(first) - 1):
-        i, stop = first[street], first[street + 1]
+        waiting, stop = first[street], first[street + 1]
         front_m, limit_m = -np.inf, np.inf
-        while i < stop:
-            next_m, unmet = limit_m + SLACK_M, False
-            while i < stop:
-                # No point of the street is further from a sensor than its offset plus the way along, so
-                # `sure_m` settles most sensors without any geometry.
-                sure_m, x, y = range_m - offset_m[i], xy[i, 0], xy[i, 1]
-                met = not active[i] or (front_m >= low_m[i] - SLACK_M and front_m >= at_m[i] - sure_m)
-                if not met and front_m >= low_m[i] - SLACK_M:
-                    met = front_m >= stretch_end(
-                        axis.at_m, axis.xy, axis.heading, segment[i], x, y, range_m + SLACK_M, front_m, -1
-                    )
-                if not met:
-                    unmet = True
-                    if at_m[i] > next_m:
-                        break
-                    next_m = min(next_m, high_m[i])
-                    if at_m[i] + sure_m < next_m:
-                        end_m = stretch_end(
-                            axis.at_m, axis.xy, axis.heading, segment[i], x, y, range_m, next_m, 1
-                        )
-                        next_m = max(end_m, at_m[i])
-                i += 1
-            if not unmet:
+        while True:
+            waiting, next_m = _next_relay(axis, demands, active, waiting, stop, front_m, limit_m, range_m)
+            if math.isnan(next_m):
                 break
-
-            if next_m == limit_m + SLACK_M:
-                next_m = limit_m
             while axis.gaps_m[gap, 1] - SLACK_M <= next_m:
                 gap += 1
             if front_m < axis.gaps_m[gap, 0] < next_m:

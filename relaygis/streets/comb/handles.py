@@ -3,17 +3,16 @@
 import heapq
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import shapely
 
 from relaygis.errors import InputError
-from relaygis.model import NONE, XY, Bools, Floats, Ints
+from relaygis.model import NONE, XY, Bools, Ints
 from relaygis.streets.comb.bulk import bulk_snap
 from relaygis.streets.comb.corridors import corridor, corridors, edges_of, reverse
 from relaygis.streets.comb.names import lines_called
+from relaygis.streets.comb.route import walk_along
 from relaygis.streets.comb.shape import Comb, measure
 from relaygis.streets.comb.teeth import Outline, outline
 from relaygis.streets.comb.town import Town
@@ -22,11 +21,6 @@ _LON_LAT = re.compile(r"\s*([-+]?\d+\.?\d*)\s*,\s*([-+]?\d+\.?\d*)\s*")
 
 _POINT_M = 50.0
 """A point that picks a handle lies at most this far from it."""
-
-_BREAK_M = 100.0
-"""A street goes on past a square or a roundabout, where up to this much of the way has another name."""
-
-_OTHER_NAME_COST = 10.0
 
 
 def find_comb(town: Town) -> tuple[Comb, list[str]]:
@@ -40,7 +34,7 @@ def find_comb(town: Town) -> tuple[Comb, list[str]]:
         comb = measure(town, outline(town, _eastward(town, handle), everything))
         return comb, _bend_notes(town, comb)
     named = _edges_called(town, wanted)
-    found = outline(town, _eastward(town, _along(town, named)), everything)
+    found = outline(town, _eastward(town, walk_along(town, named)), everything)
     comb = measure(town, found)
     named[found.edges] = False
     return comb, _bend_notes(town, comb) + _stop_notes(town, comb, town.graph.length_m[named].sum())
@@ -149,68 +143,15 @@ def _edges_called(town: Town, name: str) -> Bools:
     return named
 
 
-def _along(town: Town, named: Bools) -> list[int]:
-    """The walk from one end of a named street to the other, on one carriageway where it has two."""
-    graph = town.graph
-    ways = _ways(town, named)
-    own = set(graph.tail.reshape(-1, 2)[named].ravel().tolist())
-    start = end = int(graph.tail[2 * _edge_to_start_from(town, named, ways)])
-    for _ in range(2):
-        distance_m = nx.single_source_dijkstra_path_length(ways, end, weight="length_m")
-        start, end = end, max(sorted(own & distance_m.keys()), key=distance_m.__getitem__)
-
-    # The furthest end may be on the other carriageway. Any end beside it will do, if it is cheaper to reach.
-    cost, paths = nx.single_source_dijkstra(ways, start, weight="cost")
-    xy = dict(zip(graph.tail.tolist(), graph.start_xy, strict=True))
-    beside = [node for node in own & cost.keys() if np.hypot(*(xy[node] - xy[end])) <= 2 * town.width_m]
-    end = min(set(beside) - set(paths[end][:-1]) | {end}, key=cost.__getitem__)
-    darts = [ways[a][b]["dart"] for a, b in pairwise(paths[end])]
-    return darts or [2 * _edge_to_start_from(town, named, ways)]
-
-
-def _ways(town: Town, named: Bools) -> nx.DiGraph:
-    """The named edges, with the short ways between them under other names, which cost more."""
-    graph = town.graph
-    near = np.unique(graph.index.query(graph.lines[named], predicate="dwithin", distance=_BREAK_M / 2)[1])
-    cost = graph.length_m * np.where(named, 1.0, _OTHER_NAME_COST)
-    ways = nx.DiGraph()
-    # Of the edges between two nodes, the cheapest comes last and stays.
-    for edge in near[np.argsort(-cost[near], kind="stable")].tolist():
-        for dart in (2 * edge, 2 * edge + 1):
-            a, b = graph.tail[[dart, dart ^ 1]].tolist()
-            ways.add_edge(a, b, dart=dart, length_m=graph.length_m[edge], cost=cost[edge])
-    own = set(graph.tail.reshape(-1, 2)[named].ravel().tolist())
-    away_m = nx.multi_source_dijkstra_path_length(ways, own, weight="length_m")
-    ways.remove_edges_from(
-        [
-            (a, b)
-            for a, b, way in ways.edges(data=True)
-            if not named[way["dart"] // 2]
-            and away_m.get(a, np.inf) + way["length_m"] + away_m.get(b, np.inf) > _BREAK_M
-        ]
-    )
-    return ways
-
-
-def _edge_to_start_from(town: Town, named: Bools, ways: nx.DiGraph) -> int:
-    """An edge of the piece of a street that is wanted: the one nearest the base, or else the longest."""
-    graph, bases, edges = town.graph, town.problem.bases, np.flatnonzero(named)
-    if len(bases):
-        return int(edges[shapely.distance(graph.lines[edges], shapely.Point(bases.xy[0])).argmin()])
-    piece = {node: i for i, nodes in enumerate(nx.weakly_connected_components(ways)) for node in nodes}
-    pieces = np.array([piece[node] for node in graph.tail[2 * edges].tolist()])
-    length_m: Floats = np.bincount(pieces, graph.length_m[edges]).astype(float)
-    return int(edges[length_m[pieces].argmax()])
-
-
 def _bend_notes(town: Town, comb: Comb) -> list[str]:
     handle = comb.handle
     if not len(handle.bends_m):
         return []
     places = [f"{at_m:,.0f} m ({town.lon_lat(handle.track.point(at_m))})" for at_m in handle.bends_m[:3]]
-    more = len(handle.bends_m) - len(places)
+    if more := len(handle.bends_m) - len(places):
+        places.append(f"and {more:,} more")
     return [
-        f"The handle bends out of sight at {', '.join(places)}{f' and {more:,} more places' if more else ''}. "
+        f"The handle bends out of sight at {', '.join(places)}. "
         "The comb carries on, with a relay at each bend that the network passes."
     ]
 
