@@ -14,16 +14,17 @@ from typing import Any
 
 import geopandas as gpd
 
+from relaygis.api.drawing import DRAWING_ENDINGS
 from relaygis.api.result import read_plan
 from relaygis.errors import InputError, OutputError
 from relaygis.inputs import read_layer
-from relaygis.model import NONE, Monitor, Plan
+from relaygis.model import Monitor, Plan
 from relaygis.options.conversion import Conversion
 from relaygis.options.table import refuse_unknown
 from relaygis.outputs import exports
 from relaygis.outputs.atomic import PathLike, check_target, explained
 from relaygis.outputs.exports.plans import exported_layer, feature_counts
-from relaygis.outputs.planfile import is_plan
+from relaygis.outputs.planfile import EDITED, is_plan
 
 PIPE = "-"
 
@@ -79,7 +80,7 @@ def run_conversion(
             saved = read_plan(source)
             source = replace(saved, problem=replace(saved.problem, files=()))  # it has only their names
         if isinstance(source, Plan):
-            _warn_of_cut_relays(source, monitor)
+            _warn_if_edited(source, monitor)
             if options.layer is None:
                 return _write_plan(source, path, ending, options, overwrite, monitor)
         layer = _layer(source, options, monitor)
@@ -135,6 +136,8 @@ def _ending(path: PathLike, options: Conversion) -> str:
     if path != PIPE:
         if options.to is not None:
             raise InputError("--to is for standard output.", f"The ending of {path} chooses its format.")
+        if Path(path).suffix.lower() in DRAWING_ENDINGS:
+            raise OutputError(f"{path} is a map or a report, not data.", "Use `relaygis map` to draw a plan.")
         return exports.ending_of(path)
     ending = f".{options.to or 'geojson'}"
     if ending not in _TEXT_ENDINGS and sys.stdout.isatty():
@@ -144,17 +147,16 @@ def _ending(path: PathLike, options: Conversion) -> str:
 
 def _name(files: tuple[str, ...], path: PathLike) -> str:
     """What to call a layer: what `PATH:LAYER` calls it, else after its file, else after the output."""
-    if not files:
-        return "layer" if path == PIPE else Path(path).name.partition(".")[0] or "layer"
-    name = Path(files[0]).name
-    if not Path(files[0]).exists():
-        name = name.replace("|layername=", ":").rpartition(":")[2]
-    return name.partition(".")[0] or "layer"
+    named = Path(files[0] if files else path).expanduser()
+    if files and not named.exists():
+        return named.name.replace("|layername=", ":").rpartition(":")[2]
+    return named.name.partition(".")[0].strip(PIPE) or "layer"
 
 
-def _warn_of_cut_relays(plan: Plan, monitor: Monitor) -> None:
-    if cut_off := int((plan.topology.base == NONE).sum()):
-        monitor.warn(f"{cut_off:,} of the plan's relays reach no base. `relaygis verify` names them.")
+def _warn_if_edited(plan: Plan, monitor: Monitor) -> None:
+    for note in plan.placement.notes:
+        if note.startswith(EDITED):
+            monitor.warn(f"{note} It is converted as it is now: check it with `relaygis verify`.")
 
 
 def _is_path(source: Any) -> bool:

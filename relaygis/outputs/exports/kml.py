@@ -144,5 +144,5 @@ def _dot() -> bytes:
     radius = np.hypot(*np.mgrid[-15.5:16, -15.5:16])
     grey, alpha = np.clip(13.5 - radius, 0.25, 1), np.clip(16 - radius, 0, 1)
     png = io.BytesIO()
-    imsave(png, np.dstack([grey, grey, grey, alpha]), format="png", metadata={"Software": None})
+    imsave(png, np.dstack([grey, grey, grey, alpha]), format="png", metadata={"Software": "relaygis"})
     return png.getvalue()

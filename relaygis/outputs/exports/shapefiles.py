@@ -26,7 +26,7 @@ _FAMILIES = (
 
 def encode_zip(layers: Layers, monitor: Monitor) -> bytes:
     """A zip with a shapefile for each layer, or for each kind of geometry in a mixed layer."""
-    files = {}
+    files: dict[str, bytes] = {}
     for name, layer in layers.items():
         for stem, uniform in _by_family(re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name), layer).items():
             files |= {stem + ending: data for ending, data in _parts(stem, uniform, monitor).items()}
@@ -62,7 +62,8 @@ def _by_family(name: str, layer: gpd.GeoDataFrame) -> dict[str, gpd.GeoDataFrame
     if len(kinds) <= 1 and shapely.GeometryType.GEOMETRYCOLLECTION not in kinds:
         return {name: layer}
     parts, row = simple_parts(shapes)
-    dimensions, families = shapely.get_dimensions(parts), {}
+    dimensions = shapely.get_dimensions(parts)
+    families: dict[str, gpd.GeoDataFrame] = {}
     for dimension in np.unique(dimensions):
         family, collect = _FAMILIES[dimension]
         own = dimensions == dimension

@@ -39,6 +39,9 @@ from relaygis.outputs.fields import SENSOR_FIELDS
 from relaygis.outputs.planfile import record
 from relaygis.outputs.planfile.package import Package
 
+EDITED = "The plan was edited after it was made"
+"""How the note on an edited plan starts."""
+
 _DAMAGE = (
     *(KeyError, TypeError, ValueError, AttributeError, zlib.error, pyproj.exceptions.ProjError),
     *(pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError),
@@ -146,7 +149,7 @@ def _after_edits(placement: Placement, edited: tuple[str, ...]) -> Placement:
     """A lower bound is about the problem, so it outlives edits to the relays alone."""
     bound = placement.bound
     bound = dataclasses.replace(bound, optimal=False) if edited == ("relays",) else Bound(scope=bound.scope)
-    note = f"The plan was edited after it was made (changed: {', '.join(sorted(edited))})."
+    note = f"{EDITED} (changed: {', '.join(sorted(edited))})."
     return dataclasses.replace(placement, bound=bound, pinned_by=(), notes=(note,))
 
 
