@@ -4,16 +4,15 @@ import difflib
 import itertools
 import math
 import os
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from relaygis.errors import InputError
+from relaygis.inputs.config import read_toml
 from relaygis.model import Radio
 
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).with_name("radios").glob("*.toml"))}
 
-_MAX_BYTES = 1_000_000
 _MAX_LEVELS = 1000
 _POWER_DBM = (-100, 100)
 _LIMITS: dict[str, tuple[float, float]] = {
@@ -65,8 +64,9 @@ def read_radio(profile: Any) -> Radio:
     (23.39,)
     """
     path = profile_path(profile)
+    table = read_toml(path)
     try:
-        values = {key: _checked(key, value) for key, value in _read_toml(path).items()}
+        values = {key: _checked(key, value) for key, value in table.items()}
         _require(values, ("frequency_mhz", "sensitivity_dbm"), "Every profile")
         _check_path_loss(values)
         levels = _power_levels(values)
@@ -77,27 +77,6 @@ def read_radio(profile: Any) -> Radio:
     values["power_levels_dbm"] = [levels[level] for level in order]
     values["tx_current_ma"] = [currents[level] for level in order] if currents else []
     return Radio(**{"name": path.stem} | {key: values[key] for key in values if key not in _STEPPED})
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    hint = "See docs/radios.md for the format."
-    try:
-        if path.stat().st_size > _MAX_BYTES:
-            raise InputError("this is too large to be a radio profile.", hint)
-        return tomllib.loads(_decoded(path.read_bytes()))
-    except OSError as error:
-        raise InputError(f"this cannot be read ({error.strerror}).", "Check its permissions.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not TOML ({error}).", hint) from None
-
-
-def _decoded(raw: bytes) -> str:
-    """Text as editors save it, with the minus sign of a data sheet read as a minus."""
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    return "\n".join(text.replace("\N{MINUS SIGN}", "-").splitlines())
 
 
 def _checked(key: str, value: Any) -> Any:

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 import numpy as np
 
-from relaygis.errors import InputError, NoPlanError
-from relaygis.model import NONE, Bools, Ints, Monitor, Plan, Simulation, Texts
+from relaygis.errors import InputError
+from relaygis.model import Bools, Ints, Monitor, Plan, Simulation, Texts
 from relaygis.model.radio import PACKET_BYTES
 from relaygis.options.simulation import Trial
 from relaygis.radio import ns3, scenario
@@ -66,11 +66,6 @@ def _check_plan(plan: Plan, trial: Trial) -> None:
     sensors = int(plan.placement.served.sum())
     if not sensors:
         raise InputError("The plan serves no sensor, so there is nothing to simulate.", "Plan again.")
-    if cut_off := int((plan.topology.relay[plan.placement.served] == NONE).sum()):
-        raise NoPlanError(
-            f"The plan is not valid: no connected relay hears {cut_off:,} of its served sensors.",
-            "Run relaygis verify to see which.",
-        )
     if (nodes := sensors + len(plan.placement.relays) + len(plan.problem.bases)) > MAX_NODES:
         raise InputError(
             f"The plan has {nodes:,} nodes, and a simulation takes at most {MAX_NODES:,}.",

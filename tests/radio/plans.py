@@ -4,7 +4,8 @@ import numpy as np
 
 from relaygis import radio, verifier
 from relaygis.api.radios import equip
-from relaygis.model import Bound, Placement, Plan, Scope
+from relaygis.api.result import Plan
+from relaygis.model import Bound, Placement, Scope
 from relaygis.options import Settings
 from relaygis.options.radios import Radios
 from tests import layouts
