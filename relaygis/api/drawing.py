@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from relaygis.api.result import read_plan
-
 from relaygis.errors import InputError, OutputError
 from relaygis.model import Curve, Monitor, Plan
 from relaygis.options.presentation import Presentation
@@ -54,19 +53,18 @@ def draw(
     _check_options(look, Path(path), monitor)
     inputs = [source for source in (plan, look.curve) if isinstance(source, str | os.PathLike)]
     target = check_target(path, overwrite=overwrite, inputs=inputs)
-    if not isinstance(plan, Plan):
-        plan = read_plan(plan)
+    loaded: Plan = plan if isinstance(plan, Plan) else read_plan(plan)
     with replacing(target, overwrite=overwrite, inputs=inputs) as draft:
         # Each of the two is slow to import.
         if ending == ".html":
             from relaygis.outputs.report import report_html
 
-            html = report_html(plan, look, _curve(look.curve))
+            html = report_html(loaded, look, _curve(look.curve))
             draft.write_bytes(html.encode("utf-8", errors="replace"))
         else:
             from relaygis.outputs.maps.printing import print_map
 
-            print_map(plan, look, draft, monitor)
+            print_map(loaded, look, draft, monitor)
     return target
 
 

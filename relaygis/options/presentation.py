@@ -1,5 +1,6 @@
 """The options that say how a plan is shown: on a printed map, in an atlas, or in a report."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,8 @@ PAPER_MM = {
     "tabloid": (279.4, 431.8),
 }
 """The short and the long side of each paper size."""
+
+_TILE_ADDRESS = re.compile(r"https?://(\{s\}\.)?[A-Za-z0-9.-]+(:\d+)?/([^\s{}]|\{([xyzrs]|-y)\})+")
 
 
 def _cost(thing: str) -> Any:
@@ -88,11 +91,15 @@ class Presentation(OptionGroup):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.basemap is not None and not (
-            self.basemap.startswith(("https://", "http://"))
-            and all(part in self.basemap for part in ("{z}", "{x}", "{y}"))
-        ):
+        if self.basemap is not None and not _is_tile_address(self.basemap):
             raise InputError(
                 f"--basemap cannot be {self.basemap!r}.",
                 "Give an address such as https://tiles.example.org/{z}/{x}/{y}.png.",
             )
+
+
+def _is_tile_address(text: str) -> bool:
+    """Whether the map can fill in every {field} of the address, and its host is only a host."""
+    return _TILE_ADDRESS.fullmatch(text) is not None and {"z", "x", "y"} <= {
+        field.lstrip("-") for field in re.findall(r"\{(.*?)\}", text)
+    }

@@ -16,6 +16,7 @@ from relaygis.outputs.words import amount, count, metres, some, why_unserved
 _LEAST_EXTENT_M = 60.0
 _LEAST_FOR_TRUNK = 30
 _NEIGHBOURS = 2
+_OSM_FIELDS = ("osm_id", "osmid", "@id")
 _SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix")
 
 
@@ -29,6 +30,11 @@ class Scene:
     def coverage(self) -> Shapes:
         """Where each relay can hear a sensor."""
         return coverage(self.plan)
+
+    @property
+    def by_street(self) -> bool:
+        """Whether the street space decides what is in sight. If not, coverage spreads beyond it."""
+        return self.plan.settings.model != "plane" and self.plan.problem.buildings is None
 
     @cached_property
     def connected(self) -> Bools:
@@ -105,8 +111,10 @@ class Scene:
         near = np.maximum(low - sensors, sensors - high).max(axis=1) <= near_m
         shown = np.concatenate([core, sensors[near]])
         low, high = shown.min(axis=0), shown.max(axis=0)
-        reach_m = self.plan.placement.sensor_range_m if self.plan.settings.model == "plane" else 0.0
-        margin = np.maximum(0.035 * (high - low).max() + reach_m, (_LEAST_EXTENT_M - (high - low)) / 2)
+        reach_m = (
+            self.plan.settings.street_width / 2 if self.by_street else self.plan.placement.sensor_range_m
+        )
+        margin = np.maximum(0.025 * (high - low).max() + reach_m, (_LEAST_EXTENT_M - (high - low)) / 2)
         return np.array([low - margin, high + margin])
 
     @cached_property
@@ -114,7 +122,9 @@ class Scene:
         """The unit vectors of true east and true north at the middle of the plan, as rows."""
         centre = self.extent.mean(axis=0)
         steps = self.lonlat(centre[None])[0] + np.array([[1e-4, 0], [0, 1e-4]])
-        moved = np.column_stack(self._to_lonlat.transform(*steps.T, direction="INVERSE")) - centre
+        moved = (
+            np.column_stack(self._to_lonlat.transform(steps[:, 0], steps[:, 1], direction="INVERSE")) - centre
+        )
         return np.asarray(moved / np.linalg.norm(moved, axis=1, keepdims=True))
 
     def lonlat(self, xy: XY) -> Floats:
@@ -146,7 +156,6 @@ class Scene:
     def settings(self) -> list[tuple[str, str]]:
         """The settings that shaped the plan, as a reader would name them."""
         settings, problem = self.plan.settings, self.plan.problem
-        by_street = settings.model != "plane" and problem.buildings is None
         rows = {
             "Model": settings.model,
             "Relay range": f"{amount(settings.relay_range_m)} m",
@@ -156,7 +165,7 @@ class Scene:
                 else metres(self.plan.placement.sensor_range_m)
             ),
             "Relay budget": None if settings.max_relays is None else f"{settings.max_relays:,}",
-            "Street width": f"{amount(settings.street_width)} m" if by_street else None,
+            "Street width": f"{amount(settings.street_width)} m" if self.by_street else None,
             "Sight": None if problem.buildings is None else "between buildings",
             "Given sites": None if problem.sites is None else f"{len(problem.sites):,}",
             "Hop limit": None if settings.max_hops is None else f"{settings.max_hops:,}",
@@ -177,7 +186,10 @@ class Scene:
         """The data credit: the user's own words, or else the names of the input files."""
         if given is not None:
             return given
-        return f"Data: {some(self.file_names)}" if self.file_names else "Data: the planner's own layers"
+        sources = some(self.file_names) if self.file_names else "the planner's own layers"
+        fields = self.plan.problem.sensors.fields
+        from_osm = fields is not None and any(str(name).lower() in _OSM_FIELDS for name in fields.columns)
+        return f"Data: {sources}" + (" (© OpenStreetMap contributors)" if from_osm else "")
 
     @cached_property
     def file_names(self) -> list[str]:

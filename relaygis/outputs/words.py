@@ -231,7 +231,7 @@ def _failures(plan: Plan) -> str:
             f"One relay's failure can still cut off {count(len(exposed), 'sensor')} ({some(exposed)}). "
             "The rest survive any one failure."
         )
-    worst = int(np.argmax(topology.cuts_off))
+    worst = int(np.lexsort((-topology.load, -topology.cuts_off))[0])
     return (
         f"The worst single failure, of relay {some([plan.placement.relays.ids[worst]])}, would cut off "
         f"{count(int(topology.cuts_off[worst]), 'sensor')}."

@@ -15,7 +15,7 @@ from relaygis.outputs.maps.checklist import checklist, draw_checklist
 from relaygis.outputs.maps.furniture import GUTTER_MM, LEGEND_ROW_MM, MARGIN_MM, SCALE_MM
 from relaygis.outputs.maps.labels import BASE_TYPE, RELAY_TYPE, Labeller
 from relaygis.outputs.maps.overview import paper_mm
-from relaygis.outputs.maps.page import Box, Fill, Page, Pen, Type
+from relaygis.outputs.maps.page import Box, Fill, Mark, Page, Pen, Type
 from relaygis.outputs.maps.sheets import cut
 from relaygis.outputs.maps.symbols import Layer
 from relaygis.outputs.maps.view import View, at_scale, fitting, page_axes
@@ -126,10 +126,12 @@ class Atlas:
         scene, parts, corner = self._scene, self._parts, f"Sheet {number}"
         page, _ = self._blank(self._contents(number), corner)
         view = at_scale(scene, parts.frame, self.grid.centre(cell), self._look.atlas_scale)
-        symbols.draw_layers(page, view, self._layers)
+        nodes = [layer for layer in self._layers if isinstance(layer.ink, Mark)]
+        symbols.draw_layers(page, view, [layer for layer in self._layers if layer not in nodes])
         own = parts.frame.inset(_OVERLAP_MM).shape
         page.draw(Fill(colours.PAPER, alpha=0.6), parts.frame.shape.difference(own))
         page.draw(Fill("none", colours.RULE, 0.15), own)
+        symbols.draw_layers(page, view, nodes, land=False)
         self._label(page, view, self._sheet_of_relay == number)
         page.draw(symbols.NEATLINE, parts.frame.shape)
         self._neighbours(page, cell)

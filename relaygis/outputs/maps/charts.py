@@ -101,7 +101,7 @@ def histogram(values: Floats | Ints, x_label: str, y_label: str, colour: str) ->
     else:
         rounded = MaxNLocator(_MOST_BARS, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1))
         edges = np.asarray(rounded)
-        values = np.clip(values, edges[0], edges[-1])
+        values = np.asarray(np.clip(values, edges[0], edges[-1]), float)
     panel.hist(values, edges.tolist(), color=colour, rwidth=0.88)
     panel.set(xlabel=x_label, ylabel=y_label)
     panel.grid(axis="y")

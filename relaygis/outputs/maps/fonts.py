@@ -1,11 +1,13 @@
 """Users' text on paper: making it printable, and finding fonts that have its letters."""
 
+import logging
 import re
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
@@ -44,9 +46,24 @@ def fonts_for(texts: Iterable[str], monitor: Monitor) -> Iterator[None]:
             f"they print as boxes in {some([repr(text) for text in spoilt])}. Install a font for that "
             "script, such as one of the Noto fonts, and draw the map again."
         )
-    with matplotlib.rc_context({"font.family": [*families, "sans-serif"]}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        yield
+    # Other fonts may have PostScript outlines, which matplotlib embeds soundly only as Type 3.
+    chosen: dict[Any, Any] = {
+        "font.family": [*families, "sans-serif"],
+        "pdf.fonttype": 3 if families[1:] else 42,
+    }
+    log = logging.getLogger(font_manager.__name__)
+    log.addFilter(_worth_logging)
+    try:
+        with matplotlib.rc_context(chosen), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
+            yield
+    finally:
+        log.removeFilter(_worth_logging)
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A fallback with no bold face is set in its regular one, which is no news."""
+    return "font weight" not in record.getMessage()
 
 
 def _has_ink(letter: str) -> bool:

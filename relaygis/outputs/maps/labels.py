@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.ndimage import distance_transform_edt
 
 from relaygis.model import XY, Floats, Ints, Shapes, Streets
 from relaygis.outputs import colours
@@ -134,7 +135,7 @@ class Labeller:
         shifts = np.array([-1, 1, -1, 1]) * (offset_mm + size[1] / 2 + np.array([0, 0, 0.9, 0.9]))
         centres = np.concatenate([middles + shift * across for shift in shifts])
         along = np.tile(along, (len(shifts), 1))
-        liking = np.repeat([0, 0.02, 0.12, 0.14], len(middles)) + 0.15 * np.tile(off_centre, len(shifts))
+        liking = np.repeat([0, 0.02, 0.12, 0.14], len(middles)) + 0.06 * np.tile(off_centre, len(shifts))
         cost = liking + self._cost_of(centres, along, size)
         while cost[best := int(np.argmin(cost))] < _WORST_NAME_COST:
             self._keep(Label(text, STREET_TYPE, centres[best], along[best], size))
@@ -160,8 +161,14 @@ class Labeller:
             spots = shapely.get_coordinates(shapes)[:, None] + disc
         else:
             lines = shapely.clip_by_rect(shapes, room.left, room.top, room.right, room.bottom)
+            lines = shapely.get_parts(lines)
+            lines = lines[shapely.length(lines) > 0]  # a sensor may stand right at its relay
             spots = shapely.get_coordinates(shapely.segmentize(lines, _CELL_MM))
-        self._cost[self._cells(spots)] += layer.clutter
+        covered = np.zeros(self._cost.shape, bool)
+        covered[self._cells(spots)] = True
+        if isinstance(layer.ink, Pen) and layer.ink.width_mm > 3 * _CELL_MM and covered.any():
+            covered = distance_transform_edt(~covered) * _CELL_MM <= layer.ink.width_mm / 2
+        self._cost[covered] += layer.clutter
 
     def _cells(self, xy: Floats) -> tuple[Ints, Ints]:
         """Grid indices. Anything beyond the room falls on its forbidden border."""

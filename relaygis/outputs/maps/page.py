@@ -160,7 +160,7 @@ class Page:
             y + drop * np.cos(turn),
             words,
             color=type_.colour,
-            fontproperties=self._font(type_, words),
+            fontproperties=self._font(type_),
             horizontalalignment=align,
             rotation=angle,
             rotation_mode="anchor",
@@ -177,7 +177,7 @@ class Page:
     def width(self, words: str, type_: Type) -> float:
         """How wide a line of text is."""
         if (words, type_) not in self._widths:
-            points = text_to_path.get_text_width_height_descent(words, self._font(type_, words), False)[0]
+            points = text_to_path.get_text_width_height_descent(words, self._font(type_), False)[0]
             self._widths[words, type_] = points / style.MM / self.zoom
         return self._widths[words, type_]
 
@@ -204,12 +204,8 @@ class Page:
             low, high = (middle, high) if self.width(words[:middle], type_) <= width else (low, middle - 1)
         return low
 
-    def _font(self, type_: Type, words: str) -> FontProperties:
-        font = FontProperties(size=type_.size_pt * self.zoom)
-        if type_.bold and words.isascii():
-            font.set_family([font.get_family()[0], "sans-serif"])  # a fallback may have no bold face
-        font.set_weight("bold" if type_.bold else "normal")
-        return font
+    def _font(self, type_: Type) -> FontProperties:
+        return FontProperties(size=type_.size_pt * self.zoom, weight="bold" if type_.bold else "normal")
 
     def _points(self, length_mm: float) -> float:
         return length_mm * style.MM * self.zoom

@@ -3,6 +3,7 @@
 Each kind of node has a shape of its own, and lines differ in weight, so a grey printer loses nothing.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,10 +52,9 @@ class Layer:
 def map_layers(scene: Scene, mm_per_m: float) -> list[Layer]:
     """Everything that a map of this scale shows."""
     relay_mm = relay_size_mm(scene, mm_per_m)
+    ground, covered = [*ground_layers(scene, mm_per_m), *_comb(scene, mm_per_m)], _coverage(scene, mm_per_m)
     layers = [
-        *ground_layers(scene, mm_per_m),
-        *_comb(scene, mm_per_m),
-        *_coverage(scene, mm_per_m),
+        *(ground + covered if scene.by_street else covered + ground),
         *_limits(scene, mm_per_m),
         *_links(scene, mm_per_m, relay_mm),
         *_nodes(scene, mm_per_m, relay_mm),
@@ -63,9 +63,10 @@ def map_layers(scene: Scene, mm_per_m: float) -> list[Layer]:
     return [layer for layer in layers if len(layer.shapes)]
 
 
-def draw_layers(page: Page, view: View, layers: list[Layer]) -> None:
-    """Draw the ground and the layers inside the view's frame."""
-    page.draw(Fill(colours.LAND), view.frame.shape)
+def draw_layers(page: Page, view: View, layers: Iterable[Layer], *, land: bool = True) -> None:
+    """Draw layers inside the view's frame, by default on bare land."""
+    if land:
+        page.draw(Fill(colours.LAND), view.frame.shape)
     for layer in layers:
         page.draw(layer.ink, layer.within(view), clip=view.frame)
 
@@ -77,9 +78,8 @@ def relay_size_mm(scene: Scene, mm_per_m: float) -> float:
 
 def street_width_mm(scene: Scene, mm_per_m: float) -> float:
     """The true width of the street space where that decides sight and shows; otherwise a hairline."""
-    plan = scene.plan
-    width_mm = plan.settings.street_width * mm_per_m
-    if plan.settings.model != "plane" and plan.problem.buildings is None and width_mm >= _RIBBON_FROM_MM:
+    width_mm = scene.plan.settings.street_width * mm_per_m
+    if scene.by_street and width_mm >= _RIBBON_FROM_MM:
         return width_mm
     return float(np.clip(1.2 * mm_per_m + 0.1, 0.1, 0.3))
 
@@ -100,7 +100,7 @@ def ground_layers(scene: Scene, mm_per_m: float) -> list[Layer]:
     if problem.streets is not None:
         width_mm = street_width_mm(scene, mm_per_m)
         colour = colours.STREET_SPACE if width_mm >= _RIBBON_FROM_MM else colours.STREET
-        layers.append(Layer("Street", Pen(colour, width_mm), problem.streets.lines, 0.15))
+        layers.append(Layer("Street", Pen(colour, width_mm), problem.streets.lines, 0.4))
     return layers
 
 

@@ -78,7 +78,7 @@ def _policy(script: str, basemap: str | None) -> str:
     tiles = ""
     if basemap is not None:
         address = urlsplit(basemap)
-        tiles = f" {address.scheme}://{re.sub(r'^[^.]*[{]s[}][^.]*', '*', address.netloc)}"
+        tiles = f" {address.scheme}://{address.netloc.replace('{s}', '*')}"
     return (
         f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
         f"img-src data:{tiles}; base-uri 'none'; form-action 'none'"

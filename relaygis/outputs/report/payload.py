@@ -58,7 +58,6 @@ def payload(scene: Scene, basemap: str | None) -> dict[str, Any]:
     plan, mercator = scene.plan, _Mercator(scene)
     problem, comb = plan.problem, plan.placement.comb
     corners = mercator.project(shapely.get_coordinates(shapely.box(*scene.extent.ravel())))
-    by_street = plan.settings.model != "plane" and problem.buildings is None
     streets, sites = problem.streets, problem.sites
     unused = np.empty((0, 2)) if sites is None else np.delete(sites.xy, _used(plan.topology.site), axis=0)
     return {
@@ -67,7 +66,7 @@ def payload(scene: Scene, basemap: str | None) -> dict[str, Any]:
         "extent": [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()],
         "basemap": basemap,
         "colours": {name.lower(): value for name, value in vars(colours).items() if name.isupper()},
-        "streetWidth": plan.settings.street_width if by_street else 0,
+        "streetWidth": plan.settings.street_width if scene.by_street else 0,
         "relaySpacing": scene.spacing_m,
         "trunkLoad": scene.trunk_load,
         "streets": [] if streets is None else mercator.lines(shapely.simplify(streets.lines, _FINEST_M)),
@@ -111,7 +110,7 @@ def _sensors(scene: Scene) -> dict[str, Any]:
         "relay": np.where(scene.heard, topology.relay, -1).tolist(),
         "range": _numbers(topology.range_m, 1),
         "lifeline": np.where(scene.heard, topology.sensor_lifeline, -1).tolist(),
-        "reason": {int(sensor): scene.reason(sensor) for sensor in np.flatnonzero(~scene.heard)},
+        "reason": {sensor: scene.reason(sensor) for sensor in np.flatnonzero(~scene.heard).tolist()},
         "exposed": np.flatnonzero(scene.exposed).tolist(),
     }
     if (power := plan.power) is not None:
@@ -136,4 +135,6 @@ def _northing(latitude: Floats) -> Floats:
 def _numbers(values: Floats, decimals: int) -> list[Any]:
     known = np.isfinite(values)
     rounded = np.where(known, values, 0).round(decimals)
-    return list(np.where(known, (rounded if decimals else rounded.astype(int)).astype(object), None))
+    numbers = (rounded if decimals else rounded.astype(int)).astype(object)
+    numbers[~known] = None
+    return list(numbers)

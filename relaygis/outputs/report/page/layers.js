@@ -1,5 +1,7 @@
 // The map's layers, from the bottom up. Each is drawn for `px`, the pixels in a metre of ground.
 
+const RIBBON_FROM_PX = 4;
+
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const relayRadius = (plan, px) => clamp(0.3 * (plan.relaySpacing * px) ** 0.72, 0.7, 6);
 const commas = (number) => number.toLocaleString("en-US");
@@ -26,33 +28,49 @@ function areaLayer(label, encoded, ink) {
 function groundLayers(plan) {
   const { colours } = plan;
   const streets = plan.streets.map(decodeLine);
-  const coverage = decodeAreas(plan.coverage);
-  const combWidth = (px) => Math.max(plan.streetWidth * px, 2);
-  return [
+  const ground = [
     areaLayer("Buildings", plan.buildings, { fill: colours.building, stroke: colours.building_edge, width: 0.6 }),
     {
       ...lineLayer("Streets", streets, colours.street, null, 2),
       draw(painter, px) {
         const width = plan.streetWidth * px;
-        if (width > 4 && !plan.basemap) painter.lines(streets, colours.street_space, width);
+        if (width > RIBBON_FROM_PX && !plan.basemap) painter.lines(streets, colours.street_space, width);
         else painter.lines(streets, colours.street, 1);
       },
     },
-    lineLayer("Comb: teeth", plan.teeth.map(decodeLine), colours.tooth, (px) => combWidth(px) + 3, 6),
-    lineLayer("Comb: handle", plan.handle.map(decodeLine), colours.handle, (px) => combWidth(px) + 5, 6),
-    {
-      label: "Coverage",
-      size: coverage.length,
-      sample: (key) => key.area({ fill: colours.coverage, stroke: colours.coverage_edge }),
-      draw(painter, px) {
-        // Along streets narrower than the links drawn on them, none of it would show.
-        if (plan.streetWidth && plan.streetWidth * px < 1.5) return;
-        if (px > 0.3) painter.areas(coverage, { stroke: colours.coverage_edge, width: 1.5 });
-        painter.areas(coverage, { fill: colours.coverage + (plan.basemap ? "99" : "") });
-      },
-    },
-    areaLayer("No-go areas", plan.avoid, { fill: `${colours.no_go}40`, stroke: colours.no_go, width: 1.5 }),
+    combLayer(plan, "Comb: teeth", plan.teeth, colours.tooth),
+    combLayer(plan, "Comb: handle", plan.handle, colours.handle),
   ];
+  const avoid = areaLayer("No-go areas", plan.avoid, { fill: `${colours.no_go}40`, stroke: colours.no_go, width: 1.5 });
+  // Coverage that spreads beyond the streets would hide them.
+  return plan.streetWidth ? [...ground, coverageLayer(plan), avoid] : [coverageLayer(plan), ...ground, avoid];
+}
+
+function combLayer(plan, label, encoded, colour) {
+  const lines = encoded.map(decodeLine);
+  return {
+    ...lineLayer(label, lines, colour, null, 6),
+    draw(painter, px) {
+      const width = plan.streetWidth * px;
+      painter.lines(lines, colour, Math.max(width, 2) + 4);
+      if (width > RIBBON_FROM_PX) painter.lines(lines, plan.colours.street_space, width);
+    },
+  };
+}
+
+function coverageLayer({ coverage, colours, streetWidth, basemap }) {
+  const areas = decodeAreas(coverage);
+  return {
+    label: "Coverage",
+    size: areas.length,
+    sample: (key) => key.area({ fill: colours.coverage, stroke: colours.coverage_edge }),
+    draw(painter, px) {
+      // Along streets narrower than the links drawn on them, none of it would show.
+      if (streetWidth && streetWidth * px < 1.5) return;
+      if (px > 0.3 && !basemap) painter.areas(areas, { stroke: colours.coverage_edge, width: 1.5 });
+      painter.areas(areas, { fill: colours.coverage + (basemap ? "99" : "") });
+    },
+  };
 }
 
 function linkLayers(plan, network) {
