@@ -56,9 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Time and memory to read sensors from CSV.")
     parser.add_argument("--counts", type=int, nargs="+", default=[100_000, 1_000_000])
     counts = parser.parse_args().counts
-    print(
-        "| table | sensors | CPU time | memory | time, to the first | memory, to the first |\n|---|---|---|---|---|---|"
-    )
+    print("| table | sensors | CPU time | memory | time ratio | memory ratio |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         for style, marks in STYLES.items():
             small, first = write_table(Path(scratch, "small.csv"), 10, *marks), None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from relaygis.inputs.text import key_of, words_of
 
@@ -19,6 +20,7 @@ _AXES = (
 )
 _DEGREE_AXES = 2
 _AFFIX = r"(?:coord\w*|koord\w*|point|pos|gps|geo|utm|wgs|dd|dec|deg|map|gis|loc)?"
+_ONLY_AFFIX = re.compile(rf"{_AFFIX}\d*(?:m|ft)?")
 _PAIR_NAMES = {"latlon", "latlong", "latlng", "latitudelongitude", "geopoint2d", "geopoint", "geolocation"}
 _PAIR_NAMES |= {"location", "location1", "coordinates", "coords", "position", "gps"}
 _REVERSED_PAIR_NAMES = {"lonlat", "longlat", "lnglat", "longitudelatitude", "xy"}
@@ -104,7 +106,7 @@ def _named_pairs(header: Sequence[str]) -> list[Position]:
     loose: tuple[list[int], list[int]] = ([], [])
     for rank, axes in enumerate(_AXES):
         degrees = rank < _DEGREE_AXES
-        easts, norths = (_rests(words, axis.split(), whole=axis in ("e", "n")) for axis in axes)
+        easts, norths = (_rests(words, axis) for axis in axes)
         for east, rest in easts.items():
             for north in (column for column in norths if norths[column] == rest and column != east):
                 pairs.setdefault((east, north), Position((east, north), degrees))
@@ -117,15 +119,18 @@ def _named_pairs(header: Sequence[str]) -> list[Position]:
     return list(pairs.values())
 
 
-def _rests(header: list[list[str]], axis: list[str], *, whole: bool) -> dict[int, str]:
+@cache
+def _axis_word(axis: str) -> re.Pattern[str]:
+    return re.compile(rf"({_AFFIX})(?:{'|'.join(map(key_of, axis.split()))})({_AFFIX})")
+
+
+def _rests(header: list[list[str]], axis: str) -> dict[int, str]:
     """For each column that names this axis, what else its name says."""
-    names = "|".join(map(key_of, axis))
-    pattern = re.compile(rf"({_AFFIX})(?:{names})({_AFFIX})")
     rests = {}
     for column, words in enumerate(header):
         for at, word in enumerate(words):
-            if match := pattern.fullmatch(word):
+            if match := _axis_word(axis).fullmatch(word):
                 rest = "".join([*words[:at], *match.groups(), *words[at + 1 :]])
-                if not whole or re.fullmatch(rf"{_AFFIX}\d*(?:m|ft)?", rest):
+                if axis not in ("e", "n") or _ONLY_AFFIX.fullmatch(rest):
                     rests[column] = rest
     return rests

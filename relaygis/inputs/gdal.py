@@ -269,7 +269,7 @@ def _column(values: Any, declared: str) -> pd.Series:
 
 
 def _restore_digits(source: _Source, layer: str, name: str, values: pd.Series) -> None:
-    """Whole numbers with gaps come as floats, which round a 17-digit id: read those again without the gaps."""
+    """Whole numbers with gaps come as floats, which round a 17-digit id: read them without the gaps."""
     if values.dtype == "Int64" and (values.abs() >= 2**53).any() and '"' not in name:
         exact = pyogrio.raw.read(
             source.path, layer=layer, columns=[name], where=f'"{name}" IS NOT NULL', read_geometry=False

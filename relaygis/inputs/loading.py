@@ -78,6 +78,10 @@ def assemble(layers: Mapping[str, Layer], sources: Sources) -> Problem:
     """One problem from prepared layers. The first decides the CRS."""
     _check_id_field(sources, layers)
     check_coordinate_fields(layers.values(), sources.coordinate_fields)
+    if (fallback := _crs(sources, "crs")) and all(layer.crs != fallback for layer in layers.values()):
+        next(iter(layers.values())).warn(
+            "--crs applies to no layer. To overrule a file's own CRS, give --streets-crs or --sensors-crs."
+        )
     layers, ground = place(layers)
     id_field = sources.id_field
     parts: dict[str, Any] = {"sensors": Sensors(), "bases": Points(), "existing": Points()}

@@ -45,6 +45,8 @@ def labelled(layer: Layer, *, certain: CRS | None, fallback: CRS | None, option:
     """
     if certain is not None:
         return _checked(layer, certain, "was given", Doubt.UNLIKELY, option)
+    if layer.coordinate_fields and layer.crs is LONLAT and fallback is not None and fallback.is_geographic:
+        layer = replace(layer, crs=None)  # columns named lon and lat say nothing of their datum
     own = None if layer.crs is None else misfit(layer, layer.crs)
     if layer.crs is not None:
         if fallback is None or own is None or own.doubt == Doubt.ODD or misfit(layer, fallback):

@@ -105,6 +105,15 @@ def test_crs_leaves_layers_in_degrees_alone(tmp_path):
     assert_is_f(load(streets=unlabelled(streets().to_crs(2273)), sensors=table, crs=2273))
 
 
+def test_crs_gives_a_table_of_degrees_its_datum(tmp_path):
+    rows = "".join(f"{point.x},{point.y}\n" for point in sensors().to_crs(4267).geometry)
+    assert_is_f(load(sensors=written(tmp_path / "s.csv", "lon,lat\n" + rows), crs=4267))
+
+
+def test_a_crs_that_no_layer_takes_is_not_ignored_in_silence():
+    assert "--crs applies to no layer" in said(load(crs=2273))
+
+
 def test_geojson_in_metres_that_names_no_crs_has_none(tmp_path):
     path = written(tmp_path / "s.geojson", unlabelled(sensors()).to_json())
     assert_is_f(load(sensors=path))
