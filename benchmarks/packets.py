@@ -47,10 +47,19 @@ def deployment(seed: int) -> dict[str, gpd.GeoDataFrame]:
 
 def measure(seed: int, budget: int, interval_s: float) -> tuple[float, float, float, float]:
     """The relays used, the sensor range, the reception in percent, and the delay in milliseconds."""
-    options = {"model": "comb", "handle": "Main", "relay_range": RELAY_RANGE_M, "max_relays": budget}
-    plan = relaygis.plan(**deployment(seed), **options, strict=True)
-    trial = {"interval": interval_s, "warm_up": WARM_UP_S, "duration": DURATION_S, "repeats": 1, "seed": seed}
-    run, summary = relaygis.simulate(plan, **trial).simulation, plan.summary()
+    plan = relaygis.plan(
+        **deployment(seed),
+        model="comb",
+        handle="Main",
+        relay_range=RELAY_RANGE_M,
+        max_relays=budget,
+        strict=True,
+    )
+    plan = relaygis.simulate(
+        plan, interval=interval_s, warm_up=WARM_UP_S, duration=DURATION_S, repeats=1, seed=seed
+    )
+    run, summary = plan.simulation, plan.summary()
+    assert run is not None
     delay_ms = 1000 * (run.mean_delay_s or np.nan)
     return summary["relays"], summary["sensor_range_m"], 100 * run.reception_rate, delay_ms
 

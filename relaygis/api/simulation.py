@@ -99,7 +99,7 @@ def _in_words(plan: Plan) -> list[str]:
         lines.append(f"The failure of {trial.fail} halfway through lost {lost}.")
     elif run.lost:
         lines.append(f"Nothing arrived from {lost}.")
-    runs, senders = count(trial.repeats, "run"), count(int((run.sent > 0).sum()), "sensor")
+    runs, senders = count(trial.repeats, "run"), count(int((run.sent > 0).sum()), "served sensor")
     lines.append(
         f"That is from {runs} of {amount(trial.duration)} s in {run.settings['simulator']}, "
         f"with a packet every {amount(trial.interval)} s from {senders}."

@@ -76,7 +76,8 @@ def read_radio(profile: Any) -> Radio:
     order = sorted(range(len(levels)), key=levels.__getitem__)
     values["power_levels_dbm"] = [levels[level] for level in order]
     values["tx_current_ma"] = [currents[level] for level in order] if currents else []
-    return Radio(**{"name": path.stem} | {key: values[key] for key in values if key not in _STEPPED})
+    values["name"] = values.get("name") or path.stem
+    return Radio(**{key: values[key] for key in values if key not in _STEPPED})
 
 
 def _checked(key: str, value: Any) -> Any:
