@@ -48,3 +48,10 @@ LEGEND_TEXTS = [
     _first(f"Qgis.LegendComponent.{name}", f"QgsLegendStyle.Style.{name}")
     for name in ("Subgroup", "SymbolLabel")
 ]
+SNAP_VERTEX = _first("Qgis.SnappingType.Vertex", "QgsSnappingConfig.SnappingTypes.VertexFlag")
+SNAP_SEGMENT = _first("Qgis.SnappingType.Segment", "QgsSnappingConfig.SnappingTypes.SegmentFlag")
+SNAP_BY_LAYER = _first(
+    "Qgis.SnappingMode.AdvancedConfiguration", "QgsSnappingConfig.SnappingMode.AdvancedConfiguration"
+)
+PIXELS = _first("Qgis.MapToolUnit.Pixels", "QgsTolerance.UnitType.Pixels")
+NO_FORM = _first("Qgis.AttributeFormSuppression.On", "QgsEditFormConfig.FeatureFormSuppress.SuppressOn")

@@ -136,7 +136,7 @@ class ConvertAlgorithm(_Export):
     def kinds(self) -> list[str]:
         schedules = [f"{tr('Install schedule')} (*.{ending})" for ending in ("xlsx", "csv")]
         layers = ["GPX (*.gpx)", "KMZ (*.kmz)", "KML (*.kml)", "GeoJSON (*.geojson)"]
-        return [*schedules, *layers, tr("Zipped shapefiles") + " (*.zip)"]
+        return [*schedules, *layers, tr("Zipped shapefiles") + " (*.zip)", _GEOPACKAGE]
 
 
 class SimulateAlgorithm(_FromPlan):

@@ -10,12 +10,14 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QGroupBox, QPushButton, QVBoxLayout, QWidget
 
+from .. import compat
 from ..engine.options import Option
 from ..errors import PluginError
 from ..project import overlays
 from ..project.files import free_path
 from ..project.layout import add_layout, extent_of
 from ..project.scenario import Scenario
+from ..project.snapping import snap_while_editing
 from ..translation import tr
 from .form import Form
 from .jobs import JobBar, Values
@@ -41,11 +43,14 @@ class ResultsPage(QWidget):
         self.check_button = button(
             tr("Check"), tr("See what the relays, as they stand now, cut off"), self.check
         )
+        self.copy_button = button(
+            tr("Save as new"), tr("Make a scenario of the edits, with links drawn anew"), self.save_as_new
+        )
         self.layout_button = button(
             tr("Print layout"), tr("Make a QGIS layout to adjust and export"), self.print_layout
         )
         self.map_button = button(
-            tr("Map or report…"), tr("PDF, atlas, picture or HTML"), lambda: self._ask("map")
+            tr("Map, report…"), tr("PDF, atlas, picture or HTML"), lambda: self._ask("map")
         )
         self.field_button = button(
             tr("For the field…"), tr("Schedule, GPX or KML"), lambda: self._ask("convert")
@@ -54,15 +59,15 @@ class ResultsPage(QWidget):
             tr("Simulate"), tr("Send packets through the plan in ns-3"), self.simulate
         )
         self._actions = column(
-            row(self.edit_button, self.check_button, self.layout_button),
-            row(self.map_button, self.field_button),
+            row(self.edit_button, self.check_button, self.copy_button),
+            row(self.layout_button, self.map_button, self.field_button),
             self._options_box(tr("Map and report options"), "map"),
             self._options_box(tr("Packet simulation"), "simulate", self.simulate_button),
         )
         chooser = row(self.scenarios, self.open_button)
         chooser.layout().setStretch(0, 1)
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
-        self.layout().addWidget(page(chooser, self.summary, self._actions))
+        self.layout().addWidget(page(chooser, self._actions, self.summary))
         tree = QgsProject.instance().layerTreeRoot()
         for signal in (tree.addedChildren, tree.removedChildren, tree.nameChanged, jobs.busy_changed):
             signal.connect(self._refresh_later)
@@ -101,6 +106,8 @@ class ResultsPage(QWidget):
                     signal.connect(self._refresh_later)
         self.scenarios.setCurrentIndex(max(self.scenarios.findData(chosen), 0))
         current = self.current()
+        if current and current.checked:  # an undo has brought back a state that other words are about
+            overlays.remove_faults(QgsProject.instance(), current, unless_of=current.fingerprint())
         self.summary.setText("\n\n".join(current.summary()) if current else tr("There is no plan yet."))
         self._actions.setEnabled(current is not None and not self._jobs.busy)
 
@@ -137,7 +144,11 @@ class ResultsPage(QWidget):
         """Start QGIS's own editing of the relays."""
         if scenario := self.current():
             self._iface.setActiveLayer(scenario.relays)
+            form = scenario.relays.editFormConfig()
+            form.setSuppress(compat.NO_FORM)  # a new relay needs only its place
+            scenario.relays.setEditFormConfig(form)
             scenario.relays.startEditing()
+            snap_while_editing(QgsProject.instance(), scenario)
             self._iface.actionVertexToolActiveLayer().trigger()
             self._jobs.say(
                 tr(
@@ -157,11 +168,22 @@ class ResultsPage(QWidget):
             if checked := _find(key):
                 if not (known and verdict["valid"] and set(verdict["edited"]) <= {"relays"}):
                     checked.record(verdict["summary"], fingerprint)  # else the plan's own says more
-                overlays.show_faults(QgsProject.instance(), checked, verdict)
+                overlays.show_faults(QgsProject.instance(), checked, verdict, fingerprint)
                 self.refresh()
             return verdict["summary"][0]
 
         self._start("verify", scenario, {}, show)
+
+    def save_as_new(self) -> None:
+        """Write the relays as they stand into a new plan file, and open that."""
+        if (scenario := self.current()) is None:
+            return
+
+        def show(outputs: Values) -> str:
+            QTimer.singleShot(0, lambda: self.open_plan(Path(outputs["OUTPUT"])))  # once this job has ended
+            return _saved(outputs)
+
+        self._start("convert", scenario, {"OUTPUT": str(free_path(scenario.path))}, show)
 
     def print_layout(self) -> None:
         """Make a layout, and open it in the designer."""

@@ -23,6 +23,7 @@ from .files import layer_uri
 from .scenario import ROLE, Scenario, role_of
 
 _HANDLE, _TOOTH, _FAULT = "#d55e00", "#e69f00", "#e4002b"
+_FINGERPRINT = "relaygis/fingerprint"
 _FAULT_FIELDS = ("severity", "kind", "subject", "id", "message")
 
 
@@ -72,13 +73,14 @@ def style_faults(layer: QgsVectorLayer) -> None:
     layer.setDisplayExpression("message")
 
 
-def remove_faults(project: QgsProject, scenario: Scenario) -> None:
-    """Take away the faults of an earlier check."""
-    if (earlier := scenario.layer("faults")) is not None:
+def remove_faults(project: QgsProject, scenario: Scenario, unless_of: str = "") -> None:
+    """Take away the faults of an earlier check, unless they are those of the relays with this fingerprint."""
+    earlier = scenario.layer("faults")
+    if earlier is not None and earlier.customProperty(_FINGERPRINT) != unless_of:
         project.removeMapLayer(earlier.id())
 
 
-def show_faults(project: QgsProject, scenario: Scenario, verdict: dict[str, Any]) -> None:
+def show_faults(project: QgsProject, scenario: Scenario, verdict: dict[str, Any], fingerprint: str) -> None:
     """Show what `relaygis verify` found at the top of the scenario."""
     remove_faults(project, scenario)
     found = [
@@ -95,6 +97,7 @@ def show_faults(project: QgsProject, scenario: Scenario, verdict: dict[str, Any]
             feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(fault["lon"], fault["lat"])))
         layer.dataProvider().addFeature(feature)
     style_faults(layer)
+    layer.setCustomProperty(_FINGERPRINT, fingerprint)
     _add(project, scenario.group, layer, "faults", tr("Faults"))
 
 

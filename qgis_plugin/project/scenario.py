@@ -18,7 +18,7 @@ ROLE = "relaygis/role"
 """The property that marks a layer as ours, and says which it is."""
 
 _SUMMARIES = "relaygis/summaries"
-_LONGEST_LINE = 400  # a check may name thousands of sensors, and the faults layer has them all
+_LONGEST_LINE = 300  # a check may name thousands of sensors, and the faults layer has them all
 
 
 def _shown_layers() -> dict[str, str]:

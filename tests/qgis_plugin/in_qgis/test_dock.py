@@ -211,6 +211,9 @@ def test_an_empty_selection_is_refused(dock, form):
 def test_check_shows_what_an_edit_cuts_off(dock, scenario):
     relays, results = scenario.relays, dock.results
     results.edit_button.click()
+    snapping = iface.mapCanvas().snappingUtils()
+    assert [config.layer for config in snapping.layers()] == [scenario.layer("streets")]
+    assert snapping.config().enabled()
     first = next(relay for relay in relays.getFeatures() if relay["hops"] == 1)
     assert first["cuts_off"] >= len(SENSORS) - 1
     relays.deleteFeature(first.id())
@@ -222,12 +225,33 @@ def test_check_shows_what_an_edit_cuts_off(dock, scenario):
 
     relays.addFeature(feature(relays, first.geometry()))
     assert relays.commitChanges()
+    assert not snapping.config().enabled()
     assert press(dock, results.check_button).startswith("“plan” is valid")
     assert scenario.layer("faults") is None
 
     scenario.layer("bases").startEditing()
     scenario.layer("bases").changeGeometry(1, point(300, 0))
     assert press(dock, results.check_button).startswith("Save or discard the edits of “Bases")
+
+
+def test_edits_are_saved_as_a_new_scenario_and_an_undo_restores_the_old(dock, scenario):
+    count = scenario.relays.featureCount()
+    dock.results.edit_button.click()
+    scenario.relays.deleteFeature(
+        next(relay.id() for relay in scenario.relays.getFeatures() if relay["sensors"])
+    )
+    press(dock, dock.results.check_button)
+    press(dock, dock.results.copy_button)
+    finish(dock)
+    saved = dock.results.current()
+    assert (saved.name, saved.relays.featureCount()) == ("plan 2", count - 1)
+    assert "cut_off" in column(saved.path, "sensors", "status")
+
+    dock.results.scenarios.setCurrentIndex(1)
+    assert scenario.layer("faults") is not None
+    scenario.relays.rollBack()
+    pause(300)
+    assert (scenario.layer("faults"), dock.results.summary.text()) == (None, "As planned.")
 
 
 def test_the_print_layout_is_whole_and_true_to_scale(dock, scenario, project, tmp_path):

@@ -1,0 +1,42 @@
+"""Snapping while relays are edited: a relay must stand on a site or a centerline, to the centimetre."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProject, QgsSnappingConfig
+
+from .. import compat
+from .scenario import Scenario
+
+_TOLERANCE_PX = 15
+
+
+def snap_while_editing(project: QgsProject, scenario: Scenario) -> None:
+    """Snap to the scenario's sites, or else its streets, until editing ends, unless snapping is on already."""
+    before = QgsSnappingConfig(project.snappingConfig())
+    sites = scenario.layer("sites")
+    target, part = (
+        (scenario.layer("streets"), compat.SNAP_SEGMENT) if sites is None else (sites, compat.SNAP_VERTEX)
+    )
+    if before.enabled() or target is None:
+        return
+    scenario.group.findLayer(target).setItemVisibilityChecked(True)  # QGIS snaps only to what it shows
+    config = QgsSnappingConfig(before)
+    config.setEnabled(True)
+    config.setMode(compat.SNAP_BY_LAYER)
+    for layer, settings in config.individualLayerSettings().items():
+        settings.setEnabled(layer is target)
+        settings.setTypeFlag(part)
+        settings.setTolerance(_TOLERANCE_PX)
+        settings.setUnits(compat.PIXELS)
+        config.setIndividualLayerSettings(layer, settings)
+    project.setSnappingConfig(config)
+    relays, mode = scenario.relays, before.mode()
+
+    def switch_off() -> None:
+        relays.editingStopped.disconnect(switch_off)
+        after = project.snappingConfig()  # not `before`, which may name layers that have since gone
+        after.setEnabled(False)
+        after.setMode(mode)
+        project.setSnappingConfig(after)
+
+    relays.editingStopped.connect(switch_off)
