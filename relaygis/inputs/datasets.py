@@ -239,7 +239,7 @@ class _Opener:
                     f"{label} is a document that relaygis does not read.", "Save it as xlsx or CSV."
                 )
             folder = self._folder()
-            for member in members:
+            for member in (member for member in members if member.filename):
                 member.filename = member.filename.replace("\\", "/")
                 archive.extract(member, folder)
         return self.entries(folder, label, depth)

@@ -4,6 +4,7 @@ import csv
 import itertools
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from relaygis.errors import InputError
@@ -14,6 +15,7 @@ from relaygis.inputs.text import decode
 
 _SEPARATORS = ",;\t| "
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_ONE_VALUE = re.compile(r"[\r\n]|^[^,\"]*\([^\"]*\)$|^[-+\d., ]*$")  # such as WKT, or a pair of numbers
 _LONGEST_CELL = 2**31 - 1  # the WKT of a long street is far above the csv module's default
 
 
@@ -51,7 +53,11 @@ def _dialect(text: str, label: str, hints: Hints) -> tuple[str, grid.Header]:
 
 def _rows(text: str, separator: str) -> Iterator[grid.Row]:
     lines = (match.group() for match in _LINE.finditer(text))
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    split = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    for row in split(lines):
+        # A spreadsheet that expected another separator saves each line as one quoted cell.
+        is_line = len(row) == 1 and separator in row[0] and not _ONE_VALUE.search(row[0])
+        yield next(split(row)) if is_line else row
 
 
 def _checked_rows(text: str, separator: str, label: str) -> Iterator[grid.Row]:

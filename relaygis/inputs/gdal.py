@@ -105,6 +105,8 @@ def _guarded(label: str) -> Iterator[list[warnings.WarningMessage]]:
                 else "Export or download it again."
             )
             raise InputError(f"{label} cannot be read: {reason[:300].rstrip('. ')}.", hint) from None
+        except UnboundLocalError:  # how pyogrio fails on a CRS that is not UTF-8
+            raise InputError(f"{label} has a CRS that cannot be read.", "Remove or mend its .prj.") from None
         finally:
             pyogrio.set_gdal_config_options(before)
 
@@ -114,7 +116,9 @@ def _prepare(path: Path, form: str, label: str, hints: Hints, scratch: Path) -> 
         return _json(path, label, hints, scratch)
     if form == "shp":
         return _shapefile(path, label, hints, scratch)
-    if form in ("kml", "gpx", "osm"):
+    if form in ("kml", "gpx"):
+        return _markup(path, form, label, hints, scratch)
+    if form == "osm":
         with path.open("rb") as file:
             _refuse_pointers(file.read(65_536), label)
     if path.suffix.lower() != f".{form}" or _is_misread(path):
@@ -147,6 +151,18 @@ def _json(path: Path, label: str, hints: Hints, scratch: Path) -> _Source:
         path = scratch / f"{_plain(path.stem)}.geojson"
         path.write_bytes(data)
     return _Source(str(path), "json", {"DATE_AS_STRING": "YES"}, tuple(notes), crs)
+
+
+def _markup(path: Path, form: str, label: str, hints: Hints, scratch: Path) -> _Source:
+    """A copy in UTF-8, since an editor may have saved the file in another encoding than it declares."""
+    data = path.read_bytes()
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=.(?!utf)([\w-]+)", data, re.IGNORECASE)
+    content, notes = text.decode(data, label, hints.encoding or (declared[1].decode() if declared else None))
+    data = re.sub(r"^\s*(<\?xml[^>]*>)?", '<?xml version="1.0" encoding="UTF-8"?>', content, count=1).encode()
+    _refuse_pointers(data[:65_536], label)
+    copy = scratch / f"{_plain(path.stem)}.{form}"
+    copy.write_bytes(data)
+    return _Source(str(copy), form, notes=tuple(notes))
 
 
 def _shapefile(path: Path, label: str, hints: Hints, scratch: Path) -> _Source:

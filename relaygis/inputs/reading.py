@@ -94,7 +94,7 @@ def from_frame(frame: Any, label: str) -> Layer:
         frame = gpd.GeoDataFrame(geometry=frame.rename("geometry"))
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name not in frame.columns:
         raise InputError(
-            f"{label.capitalize()} cannot be a {type(frame).__name__} without geometry.",
+            f"{label.capitalize()} has no geometry: its type is {type(frame).__name__}.",
             "Give a path or a GeoDataFrame.",
         )
     limits.refuse_above(limits.MAX_FEATURES, len(frame), label, "features")

@@ -125,7 +125,9 @@ def _positions(label: str, grid: Grid) -> tuple[Position, Shapes, CRS | None]:
             raise InputError(
                 f"{label} has two sets of coordinates, {first_name} and {other_name}, that disagree in "
                 f"{counted(apart.sum(), 'row')} ({name_rows(grid.rows[apart])}).",
-                f'Choose with --coordinate-fields "{first_name}" or --coordinate-fields "{other_name}".',
+                f'Choose with --coordinate-fields "{first_name}" or --coordinate-fields "{other_name}".'
+                if first_name != other_name
+                else "Rename or remove the columns that are not to be used.",
             )
     return filled[0]
 

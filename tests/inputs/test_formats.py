@@ -104,6 +104,21 @@ def test_one_field_file_gives_both_streets_and_sensors(tmp_path, name):
     )
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("make", [kml, gpx])
+def test_field_files_survive_an_editor(tmp_path, make, encoding):
+    path = written(tmp_path / f"f.{make.__name__}", "\r\n" + make().replace("007", "Müller"), encoding)
+    assert list(load(sensors=path).sensors.ids) == ["Müller", "b"]
+
+
+def test_a_damaged_prj_is_named(tmp_path):
+    prj = saved(streets(), tmp_path / "s.shp").with_suffix(".prj")
+    prj.write_bytes(
+        prj.read_bytes().replace(b"WGS_1984_UTM_Zone_17N", b"R\xe9seau").replace(b"-81.0", b"-81.5")
+    )
+    assert "has a CRS that cannot be read" in refusal(streets=tmp_path / "s.shp")
+
+
 def test_an_osm_extract_gives_its_highways_buildings_and_tagged_points(tmp_path):
     corners = [*F_STREETS[0], *F_STREETS[1], *F_SENSORS, (0, 140), (200, 140), (20, 20), (40, 20), (40, 40)]
     tags = {5: {"natural": "tree"}, 6: {"natural": "tree"}, 7: {"highway": "street_lamp"}}

@@ -28,7 +28,7 @@ def test_the_users_frames_are_left_untouched():
     problem = load(sensors=layer)
     assert layer.equals(before)
     assert problem.sensors.fields.to_dict() == {"id": {0: "007", 1: "b"}}
-    assert "cannot be a DataFrame" in refusal(sensors=pd.DataFrame({"x": [1]}))
+    assert "its type is DataFrame" in refusal(sensors=pd.DataFrame({"x": [1]}))
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ SAVED = {
     "windows lines": CLEAN.replace("\n", "\r\n") + "\x1a",
     "old mac lines": CLEAN.replace("\n", "\r"),
     "quoted decimal commas": '"' + GERMAN.strip().replace(";", '","').replace("\n", '"\n"') + '"',
+    "whole lines in quotes": f'id,lon,lat,note\n"007,{A},""old, rusty"""\nb,{B},new\n',
     "separator hint": "sep=;\n" + GERMAN,
     "title": "Drains, by lon and lat\nExported 2024-05-01\n\n" + CLEAN,
     "blank rows": CLEAN.replace("\n", "\n\n,,\n"),
