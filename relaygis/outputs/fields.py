@@ -25,16 +25,19 @@ _UNWRITABLE = re.compile("[\x00\ud800-\udfff]")
 
 
 def safe_names(
-    names: Iterable[object], *, reserved: Iterable[str] = GIS_FIELDS, max_bytes: int = 255
+    names: Iterable[object], *, reserved: Iterable[str] = GIS_FIELDS, shapefile: bool = False
 ) -> list[str]:
     """Names that differ in more than letter case. A name that is fine keeps it, wherever it stands.
 
     >>> safe_names(["fid", "OWNER", "owner", "owner_1", ""])
     ['fid_1', 'OWNER', 'owner_2', 'owner_1', 'field']
-    >>> safe_names(["inspected_on", "inspected_by"], max_bytes=10)
+    >>> safe_names(["inspected_on", "inspected_by"], shapefile=True)
     ['inspected_', 'inspecte_1']
     """
     wanted = [_CONTROLS.sub(" ", str(name)).strip() or "field" for name in names]
+    if shapefile:
+        wanted = [name.replace(":", "_") for name in wanted]
+    max_bytes = 10 if shapefile else 255
     taken = {name.casefold() for name in reserved}
     given = [""] * len(wanted)
     for index, name in enumerate(wanted):

@@ -219,7 +219,7 @@ def test_mixed_shapes_become_a_shapefile_each(tmp_path):
 
 
 def test_what_a_shapefile_cannot_hold_is_reported(tmp_path):
-    fields = {"inspected_on": ["é" * 200], "inspected_by": ["Ada"], "größe_außen": [1e12]}
+    fields = {"inspected_on": ["é" * 200], "inspected_by": ["Ada"], "größe:außen": [1e12]}
     monitor = Warnings()
     found = read_back(
         write_layers({"a": layouts.point_layer([(0, 0)], **fields)}, tmp_path / "a.shp", monitor=monitor)[0]

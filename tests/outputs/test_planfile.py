@@ -204,6 +204,11 @@ def test_a_sensor_added_by_hand_is_expected_to_be_served(path):
     assert list(saved.placement.exposed) == [True, True, False, False, False]
 
 
+def test_a_status_that_is_no_code_counts_as_unserved(path):
+    sql(path, "UPDATE sensors SET status = 'broken?' WHERE fid = 1")
+    assert list(read_plan(path).placement.status[:2]) == ["cut_off", "served"]
+
+
 def test_what_a_later_version_adds_is_ignored(path):
     sql(
         path,

@@ -28,11 +28,15 @@ _LABEL_FIELDS = ("sensor_id", "site_id", "relay_id", "base_id", "name", "id")
 
 
 def with_safe_names(
-    name: str, layer: gpd.GeoDataFrame, monitor: Monitor, reserved: Iterable[str] = (), max_bytes: int = 255
+    name: str,
+    layer: gpd.GeoDataFrame,
+    monitor: Monitor,
+    reserved: Iterable[str] = (),
+    shapefile: bool = False,
 ) -> gpd.GeoDataFrame:
     """The layer with field names that a format can hold. Changes are reported."""
     fields = attributes(layer)
-    names = safe_names(fields.columns, reserved=(*GIS_FIELDS, *reserved), max_bytes=max_bytes)
+    names = safe_names(fields.columns, reserved=(*GIS_FIELDS, *reserved), shapefile=shapefile)
     if changes := renamings(fields.columns, names):
         monitor.warn(f"Some fields of {name} are written under new names: {changes}.")
     renamed = gpd.GeoDataFrame(fields.set_axis(names, axis=1), geometry=layer.geometry.array)

@@ -16,7 +16,7 @@ from relaygis.outputs.exports.common import Layers, as_text, simple_parts, with_
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
 """The files of a shapefile, with the indexes that other programs add, which new data makes wrong."""
 
-_NAME_BYTES, _TEXT_BYTES = 10, 254
+_TEXT_BYTES = 254
 _FAMILIES = (
     ("points", shapely.multipoints),
     ("lines", shapely.multilinestrings),
@@ -44,7 +44,7 @@ def encode_parts(name: str, layer: gpd.GeoDataFrame, monitor: Monitor) -> dict[s
 
 
 def _parts(name: str, layer: gpd.GeoDataFrame, monitor: Monitor) -> dict[str, bytes]:
-    layer = as_text(with_safe_names(name, layer, monitor, max_bytes=_NAME_BYTES), ["datetime", "bytes"])
+    layer = as_text(with_safe_names(name, layer, monitor, shapefile=True), ["datetime", "bytes"])
     for field, column in ogr.attributes(layer).items():
         long = sum(
             isinstance(value, str) and len(value.encode(errors="replace")) > _TEXT_BYTES for value in column

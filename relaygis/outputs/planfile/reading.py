@@ -129,6 +129,7 @@ def _placement(
     placed, status = _flags(bases, "placed"), _texts(sensors, "status")
     # A sensor that was added by hand is one that its author expects to be served.
     status[status == ""] = Status.SERVED.value
+    status[~np.isin(status, [code.value for code in Status])] = Status.CUT_OFF.value
     status[(status == Status.SERVED) & np.isnan(problem.sensors.xy[:, 0])] = Status.NO_POSITION.value
     return Placement(
         relays=Points(_xy(relays), relay_ids),
