@@ -205,8 +205,8 @@ def test_a_sensor_added_by_hand_is_expected_to_be_served(path):
 
 
 def test_a_status_that_is_no_code_counts_as_unserved(path):
-    sql(path, "UPDATE sensors SET status = 'broken?' WHERE fid = 1")
-    assert list(read_plan(path).placement.status[:2]) == ["cut_off", "served"]
+    saved = edit(path, "sensors", lambda sensors: sensors.replace({"status": {"too_far": "broken?"}}))
+    assert list(saved.placement.status) == ["served", "served", "cut_off", "no_position"]
 
 
 def test_what_a_later_version_adds_is_ignored(path):
