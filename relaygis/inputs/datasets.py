@@ -19,6 +19,7 @@ from relaygis.errors import InputError
 from relaygis.inputs import gdal, limits, workbooks
 from relaygis.inputs.delimited import read_delimited
 from relaygis.inputs.layer import Entry, Hints
+from relaygis.inputs.sidecars import sidecar
 from relaygis.inputs.text import marked_encoding
 
 FORMATS = "GeoPackage, GeoJSON, shapefile, FlatGeobuf, File Geodatabase, KML, KMZ, GPX, OSM, CSV or xlsx"
@@ -120,14 +121,14 @@ def _existing(label: str) -> Path:
 def _main_file(path: Path) -> Path:
     """The .shp for one of its sidecars, and the .gdb folder for a file in it."""
     if path.suffix.lower() in _SIDECARS:
-        return gdal.sidecar(path, ".shp") or path
+        return sidecar(path, ".shp") or path
     return path.parent if path.parent.suffix.lower() == ".gdb" and path.is_file() else path
 
 
 def _parts(path: Path) -> list[Path]:
     if path.is_dir():
         return [path, *(part for member in _members(path) for part in _parts(member))]
-    sidecars = [gdal.sidecar(path, ending) for ending in _SIDECARS] if path.suffix.lower() == ".shp" else []
+    sidecars = [sidecar(path, ending) for ending in _SIDECARS] if path.suffix.lower() == ".shp" else []
     return [path, *filter(None, sidecars)]
 
 

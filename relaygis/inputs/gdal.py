@@ -25,6 +25,7 @@ from relaygis.inputs import geojson, limits, text
 from relaygis.inputs.fields import as_text, unique_names
 from relaygis.inputs.labels import in_degree_range, spots, usable
 from relaygis.inputs.layer import Entry, Hints, Kind, Layer
+from relaygis.inputs.sidecars import dbf_encoding, sidecar
 
 # Should a file get past our own checks and ask for an address, curl fails on this proxy before it connects.
 _CONFIG = {
@@ -44,7 +45,6 @@ _POINTERS = re.compile(
 _ON_REQUEST = {"gpx": ("route_points", "track_points"), "osm": ("multilinestrings", "other_relations")}
 _KINDS: dict[str, Kind] = {"Point": "points", "LineString": "lines", "Polygon": "polygons"}
 _KML_STYLE_FIELDS = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon")
-_LATIN_DRIVER_IDS = (0, 0x57)  # what programs write in a .dbf's header, whatever its code page
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,6 @@ class _Source:
     options: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     crs: str = "named"
-
-
-def sidecar(path: Path, ending: str) -> Path | None:
-    """The file beside this one with another ending, in either case."""
-    return next(
-        (p for p in (path.with_suffix(ending), path.with_suffix(ending.upper())) if p.is_file()), None
-    )
 
 
 def layers(path: Path, form: str, label: str, hints: Hints, scratch: Path) -> list[Entry]:
@@ -171,7 +164,7 @@ def _shapefile(path: Path, label: str, hints: Hints, scratch: Path) -> _Source:
             raise InputError(f"{label} is cut short.", "Copy or download it again.")
     table = sidecar(path, ".dbf")
     encoding, notes = (
-        _dbf_encoding(table, label, hints) if table else (None, ["it has no .dbf, so no fields."])
+        dbf_encoding(table, label, hints) if table else (None, ["it has no .dbf, so no fields."])
     )
     if sidecar(path, ".shx") is None or path.suffix.lower() != ".shp" or _is_misread(path):
         copy = Path(shutil.copyfile(path, scratch / f"{_plain(path.stem)}.shp"))
@@ -191,33 +184,6 @@ def _rebuild_index(path: Path) -> None:
         pyogrio.list_layers(path)
     finally:
         pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": None})
-
-
-def _dbf_encoding(table: Path, label: str, hints: Hints) -> tuple[str | None, list[str]]:
-    """The encoding to read a .dbf in; None where the file's own word can be trusted."""
-    limits.refuse_above(limits.MAX_FILE_BYTES, table.stat().st_size, label, "bytes")
-    data = table.read_bytes()
-    count, start, size = (int.from_bytes(data[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
-    if len(data) < max(start + count * size, 32):
-        raise InputError(f"The .dbf of {label} is cut short.", "Copy or download it again.")
-    names = b" ".join(data[at : at + 11].partition(b"\0")[0] for at in range(32, start - 1, 32))
-    content = names + b" " + data[start:]
-    # A full field may end in the middle of a character.
-    if text.is_utf8(content) or _is_mostly_utf8(content):
-        return "UTF-8", []
-    if hints.encoding:
-        return text.known_encoding(hints.encoding), []
-    declared = sidecar(table, ".cpg")
-    if (b"utf" not in declared.read_bytes().lower()) if declared else (data[29] not in _LATIN_DRIVER_IDS):
-        return None, []
-    page, note = text.guess_code_page(content)
-    return page, [note]
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    decoded = data.decode(errors="replace")
-    broken = decoded.count("\ufffd")
-    return len(decoded) - len(decoded.encode("ascii", "ignore")) > 10 * broken
 
 
 def _read(source: _Source, name: str, label: str) -> Layer:
