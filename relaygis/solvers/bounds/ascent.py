@@ -6,7 +6,7 @@ import numpy as np
 
 from relaygis.model import Bools, Floats, Ints
 from relaygis.solvers.bounds.graph import Graph
-from relaygis.solvers.bounds.packing import shift, smallest
+from relaygis.solvers.bounds.lanes import at_most, shift, smallest
 from relaygis.solvers.bounds.region import (
     FRONT,
     LOGGED,
@@ -21,7 +21,7 @@ from relaygis.solvers.bounds.region import (
     record,
     rewind,
 )
-from relaygis.solvers.bounds.sets import WORD, Sets, lowest, packed
+from relaygis.solvers.bounds.sets import WORD, Sets, packed
 from relaygis.streets.compiled import kernel
 from relaygis.streets.links import Links
 
@@ -30,7 +30,7 @@ _RUNG = 1.15
 
 def needed(graph: Graph, heard: Sets) -> Bools:
     """The sensors that matter: whatever hears all of these hears the others too."""
-    active = heard.lengths > 0
+    active = np.ones(heard.size, bool)
     _drop_implied(graph, Region.of(graph), heard, _by_word(graph, heard), active, np.zeros_like(graph.ports))
     return active
 
@@ -38,11 +38,11 @@ def needed(graph: Graph, heard: Sets) -> Bools:
 def ascend(
     graph: Graph, heard: Sets, slack: Floats, crumb: float, work: float, halted: Callable[[], bool]
 ) -> tuple[Sets, Floats]:
-    """Cuts, with prices that fit within the slack of the ports. Slack up to `crumb` is left unused.
+    """Cuts, with prices that fit in the slack of the ports. The slack is spent, down to `crumb`.
 
     Small cuts use up the least, so the limit on their size rises rung by rung.
     """
-    region, by_word, slack = Region.of(graph), _by_word(graph, heard), slack.copy()
+    region, by_word = Region.of(graph), _by_word(graph, heard)
     free = packed(slack <= crumb) & graph.ports
     size, active = heard.members, np.ones(heard.size, bool)
     out = Sets(np.zeros(4097, np.int64), np.empty(4 * len(graph.ports) + 4096, np.int64))
@@ -63,7 +63,10 @@ def ascend(
 
 
 def _by_word(graph: Graph, heard: Sets) -> Links:
-    return Links.from_pairs(heard.items >> WORD, heard.owner, len(graph.ports) // graph.sectors)
+    """The sensors to look for when a region grows in each word. To overlook one only costs time."""
+    owner = heard.owner
+    ends = np.union1d(heard.start[:-1], heard.start[1:] - 1)
+    return Links.from_pairs(heard.items[ends] >> WORD, owner[ends], len(graph.ports) // graph.sectors)
 
 
 @kernel
@@ -142,14 +145,10 @@ def _raise(
     """Give a cut the highest price that fits, and absorb the ports that this uses up."""
     price = np.inf
     for k in range(cuts.start[row], cuts.start[row + 1]):
-        price = smallest(slack, cuts.items[k], price)
+        price = min(price, smallest(slack, cuts.items[k], np.inf))
     for k in range(cuts.start[row], cuts.start[row + 1]):
         shift(slack, cuts.items[k], -price)
         group = cuts.items[k] >> WORD
-        bits = region.entering[group]
-        while bits:
-            if slack[group * WORD + lowest(bits)] <= crumb:
-                free[group] |= bits & -bits
-            bits &= bits - 1
+        free[group] |= at_most(slack, cuts.items[k], crumb)
         absorb(graph, region, group, region.entering[group] & free[group])
     return price

@@ -1,16 +1,15 @@
-"""The least that a plan can cost: the best of several proofs, the cheap ones first."""
+"""The least that a plan can cost."""
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.sparse.csgraph import connected_components
 
-from relaygis.model import TIE_M, XY, Bools, Monitor, Problem, Scope
+from relaygis.model import XY, Bools, Monitor, Problem, Scope
 from relaygis.options import Settings
-from relaygis.solvers.bounds import distances
-from relaygis.solvers.bounds.ascent import needed
-from relaygis.solvers.bounds.cuts import least_tree
-from relaygis.solvers.bounds.discs import least_cover
-from relaygis.solvers.bounds.places import Ground
+from relaygis.solvers.bounds.ground import Ground
+from relaygis.solvers.bounds.pace import QUICK, paces
 from relaygis.solvers.bounds.proof import Goal, Proof, whole
+from relaygis.solvers.bounds.prover import Prover
+from relaygis.streets.links import Nodes, links_among, links_between
 
 
 def least_cost(
@@ -24,39 +23,55 @@ def least_cost(
     deadline: float | None = None,
     twice: Bools | None = None,
 ) -> Proof:
-    """Bound every valid plan that serves these sensors within this range."""
+    """Bound every valid plan that serves some sensors within a range. Existing relays are free.
+
+    Args:
+        problem: With all of its bases.
+        settings: `effort` sets the work. With `gap` and a deadline, work goes on until one of them is met.
+        served: The sensors to serve.
+        sensor_range_m: The range.
+        upper: The cost of the plan in hand, which is its number of new relays unless sites are given.
+        monitor: Once it is stopped, what is proven so far is returned.
+        deadline: The same, by `time.monotonic`.
+        twice: The sensors that must still be served after any one relay fails.
+
+    """
     ground = Ground(problem, settings, served)
-    goal = Goal(upper, settings.gap or 0.0, ground.costs, monitor, deadline)
+    costs = ground.costs
+    goal = Goal(upper, settings.gap or 0.0, costs, monitor, deadline)
+    relays = min(upper / np.median(costs[costs > 0]), 1e6) if costs.any() else 0.0
+    provers = [Prover(ground, ground.sensors, sensor_range_m, goal)]
+    if twice is not None:
+        provers.append(Prover(ground, ground.sensors.take(twice[served]), sensor_range_m, goal, paths=2))
+    for pace in paces(settings.effort, endless=settings.gap is not None and deadline is not None):
+        monitor.report("Proving a lower bound")
+        for prover in reversed(provers):
+            prover.run(pace, relays)
+        if goal.done() or provers[0].found is not None or not served.any():
+            break
 
-    def done(bound: float) -> bool:
-        goal.offer(bound)
-        return goal.done()
-
-    existing = problem.existing.xy
-    sensors = problem.sensors.xy[served]
-    sensors = sensors[KDTree(existing).query(sensors)[0] > sensor_range_m + 2 * TIE_M]
-    roots: XY = np.concatenate([problem.bases.xy, existing])
-    ranges = sensor_range_m, settings.relay_range_m
-    if len(sensors) and len(roots) and len(ground.costs):
-        cheapest = ground.costs.min()
-        goal.offer(cheapest * max(1, distances.chain(sensors, roots, *ranges)))
-        if ground.open:
-            between = cheapest * distances.moats(sensors, roots, *ranges)
-            least_cover(
-                sensors, sensor_range_m, ground.new_cost, ground.fixed, 1e9, lambda b: done(b + between)
-            )
-            goal.offer(cheapest * distances.steiner(sensors, roots, *ranges))
-        else:
-            quick = settings.effort == "quick"
-            relaxed = ground.relax(ground.steps_within(6e5, 25 if quick else 50), 8, goal.done)
-            if relaxed is not None:
-                heard = relaxed.heard(ground.sensors, sensor_range_m)
-                heard = heard.where(needed(relaxed.graph, heard))
-                cost = relaxed.port_costs(relaxed.places.cost)
-                goal.offer(least_tree(relaxed.graph, heard, cost, 0 if quick else 6, done))
-    dearest = ground.costs.max(initial=0)
+    count = Goal(np.inf, 0.0, np.ones(1), monitor, deadline)
+    count.offer(whole(goal.bound / costs.max()) if costs.any() else 0)
+    if len(np.unique(costs)) > 1 or not costs.any():
+        Prover(ground, ground.sensors, sensor_range_m, count, counting=True).run(QUICK, relays)
     return Proof(
-        Scope.ANY_PLACEMENT if ground.anywhere else Scope.GIVEN_SITES,
-        whole(goal.bound / dearest) if dearest else 0,
-        None if problem.sites is None else goal.bound,
+        scope=Scope.ANY_PLACEMENT if ground.anywhere else Scope.GIVEN_SITES,
+        min_relays=int(count.bound),
+        min_cost=None if problem.sites is None else goal.bound,
+        relays=_better_plan(ground, provers[0], sensor_range_m, upper),
     )
+
+
+def _better_plan(ground: Ground, prover: Prover, range_m: float, upper: float) -> XY | None:
+    """The sites that a prover found, if they hold at the true ranges and beat the plan in hand."""
+    settings, problem = ground.settings, ground.problem
+    if prover.found is None or settings.max_hops or settings.survive_failure or problem.avoid is not None:
+        return None
+    new = Nodes(prover.found.xy, prover.found.eye)
+    relays, sight = new.join(ground.nodes(problem.existing.xy)), ground.sight
+    piece = connected_components(links_among(sight, relays, settings.relay_range_m).matrix(relays.size))[1]
+    beside_base = links_between(sight, ground.nodes(problem.bases.xy), relays, settings.relay_range_m).to
+    joined = np.isin(piece, piece[beside_base])
+    heard = links_between(sight, ground.sensors, relays.take(joined), range_m).degree.all()
+    valid = heard and joined[: new.size].all()
+    return new.xy if valid and prover.found.cost.sum() < upper * (1 - 1e-9) else None

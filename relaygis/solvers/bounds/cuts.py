@@ -1,6 +1,7 @@
 """The directed cut bound of one relaxed network: an ascent, then rounds of finding and pricing cuts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,26 +12,54 @@ from relaygis.solvers.bounds.packing import Packing
 from relaygis.solvers.bounds.separation import separate
 from relaygis.solvers.bounds.sets import Sets
 
+_HOT = 0.05
+_CHECKS = 4
+_CRUMB = 0.02
+_ASCENT_WORK_PER_ITEM = 100
 
-def least_tree(graph: Graph, heard: Sets, cost: Floats, rounds: int, done: Callable[[float], bool]) -> float:
-    """A bound on the cost of any tree of ports that joins a place of each sensor to the root."""
-    packing = Packing(cost)
-    packing.extend(*ascend(graph, heard, cost, 0.0, 2e9, lambda: done(0.0)))
-    best = packing.proven(packing.price)
-    if done(best) or not best or not rounds:
-        return best
-    scale, rng = float(packing.price.mean()), np.random.default_rng(0)
+
+class Schedule(NamedTuple):
+    """How long to work on one network.
+
+    Attributes:
+        rounds: Of finding cuts; none leaves the ascent as it is.
+        depth: The fewest moves in the search for a cut.
+        sweeps: Over all cuts, in each round.
+        light: The search for a cut overlooks ports that are used less than this.
+
+    """
+
+    rounds: int
+    depth: float
+    sweeps: int
+    light: float
+
+
+def cut_bounds(
+    graph: Graph, heard: Sets, packing: Packing, schedule: Schedule, halted: Callable[[], bool]
+) -> Iterator[float]:
+    """Fill an empty packing with cuts. Yields a bound now and then, and 0 between."""
+    work = 1e7 + _ASCENT_WORK_PER_ITEM * len(graph.tails.items)
+
+    def topped_up(price: Floats, crumb: float) -> Floats:
+        cuts, more = ascend(graph, heard, packing.slack(price), crumb, work, halted)
+        packing.extend(cuts, np.zeros(cuts.size))
+        return np.append(price, more)
+
+    packing.price = topped_up(packing.price, 0.0)
+    yield packing.proven(packing.price)
+    if not len(packing.price) or not schedule.rounds:
+        return
+    # The dearer ports count for more in the bound, so they set the scale.
+    scale, rng = float(np.average(packing.price, weights=packing.price)), np.random.default_rng(0)
     packing.price *= 0.7
-    for temperature in np.geomspace(0.1, 0.02, rounds):
+    cold = np.clip(0.1 / schedule.rounds, 0.002, 0.03)
+    stride = max(schedule.rounds // _CHECKS, 6)
+    for turn, temperature in enumerate(np.geomspace(_HOT, cold, schedule.rounds), 1 - schedule.rounds):
+        packing.retire()
         packing.cool(temperature * scale)
         packing.sweep(2)
-        separate(graph, heard, packing, rng, 1)
-        packing.sweep(10)
-        packing.retire(3)
-        if done(best):
-            break
-    packing.price = packing.feasible()
-    packing.extend(
-        *ascend(graph, heard, cost - packing.load(packing.price), 0.02 * scale, 1e8, lambda: done(best))
-    )
-    return max(best, packing.proven(packing.price))
+        separate(graph, heard, packing, rng, schedule.depth, schedule.light)
+        yield 0.0
+        packing.sweep(schedule.sweeps * (1 if turn else 3))
+        yield 0.0 if turn % stride else packing.proven(topped_up(packing.feasible(), _CRUMB * scale))

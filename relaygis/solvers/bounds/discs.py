@@ -1,73 +1,37 @@
 """The cover bound in the open: prices for the sensors such that no disc holds more than a relay's cost."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from relaygis.model import TIE_M, XY, Floats, Ints
-from relaygis.solvers.bounds.graph import Places, z_order
+from relaygis.solvers.bounds.graph import Places, thinned, z_order
 from relaygis.solvers.bounds.packing import Packing
 from relaygis.solvers.bounds.sets import WORD, Sets
 from relaygis.streets.compiled import compiled
 from relaygis.streets.links import Links
 
 _HOT, _COLD = 0.1, 0.001
-_ROUNDS = 24
+_ROUNDS = 25
 _MOST_SWEEPS = 200
 
 
-def thinned(xy: XY, cell_m: float) -> XY:
-    """One point of each square cell."""
-    cell = np.floor((xy - xy.min(axis=0)) / cell_m)
-    return xy[np.sort(np.unique(cell @ [1, 1j], return_index=True)[1])]
-
-
-def least_cover(
-    sensors: XY, range_m: float, cost: float, given: Places, work: float, done: Callable[[float], bool]
-) -> float:
-    """A bound on the cost of the relays that hear the sensors.
+def cover_programme(sensors: XY, range_m: float, cost: float, given: Places, pairs: float) -> Packing:
+    """A row for each sensor; a column for each given place, and for each fullest disc.
 
     Args:
         sensors: At least one.
         range_m: The sensor range.
         cost: What a relay costs at any point.
         given: Places where it may cost less.
-        work: About how many words of bits to visit.
-        done: Hears each bound on the way, and says whether to stop.
+        pairs: Sensors are left out until about so many pairs of their neighbours remain.
 
     """
     radius_m = range_m + 4 * TIE_M  # the margin opens a tie into an arc far longer than any rounding error
-    xy = _affordable(sensors, radius_m, min(work / 8, 2e8))
+    xy, given = _affordable(sensors, radius_m, pairs), given.take(given.cost < cost)
     xy = xy[np.argsort(z_order(xy, radius_m), kind="stable")]
-    packing = _programme(xy, radius_m, cost, given.take(given.cost < cost))
-    sweeps = int(np.clip(work / _ROUNDS / len(packing.rows.items), 2, _MOST_SWEEPS))
-    best = 0.0
-    for turn, temperature in enumerate(np.geomspace(_HOT, max(_COLD, 0.06 / sweeps), _ROUNDS), 1):
-        packing.cool(temperature * cost)
-        packing.sweep(sweeps)
-        if turn % 8 == 0 or turn == 1 or done(best):
-            best = max(best, packing.proven(packing.feasible()))
-            if done(best):
-                break
-    return best
-
-
-def _affordable(xy: XY, radius_m: float, crossings: float) -> XY:
-    """Leave out sensors where they are so dense that their discs would hold too many."""
-    cell_m = radius_m / 100
-    kept = thinned(xy, TIE_M)
-    while cell_m < radius_m:
-        crowd = np.unique(np.floor(kept / (2 * radius_m)) @ [1, 1j], return_counts=True)[1]
-        if 10 * (crowd.astype(float) ** 3).sum() <= crossings:
-            break
-        kept, cell_m = thinned(xy, cell_m), cell_m * 1.4
-    return kept
-
-
-def _programme(xy: XY, radius_m: float, cost: float, given: Places) -> Packing:
-    """A row for each sensor; a column for each fullest disc, and for each given place."""
     tree = KDTree(xy)
     one, other = tree.query_pairs(2 * radius_m, output_type="ndarray").T
     near = Links.from_pairs(np.append(one, other), np.append(other, one), len(xy))
@@ -78,6 +42,28 @@ def _programme(xy: XY, radius_m: float, cost: float, given: Places) -> Packing:
     sensor, column = np.append(heard["i"], discs.to), np.append(heard["j"], discs.source + len(given.xy))
     packing.extend(Sets.of(sensor, column, len(xy)), np.zeros(len(xy)))
     return packing
+
+
+def cover_bounds(packing: Packing, work: float) -> Iterator[float]:
+    """Price the sensors, visiting about so many words. Yields a bound now and then, and 0 between."""
+    sweeps = int(np.clip(work / _ROUNDS / len(packing.rows.items), 2, _MOST_SWEEPS))
+    cost = packing.cost.max()
+    for turn, temperature in enumerate(np.geomspace(_HOT, max(_COLD, 0.1 / sweeps), _ROUNDS)):
+        packing.cool(temperature * cost)
+        packing.sweep(sweeps)
+        yield 0.0 if turn % 6 else packing.proven(packing.feasible())
+
+
+def _affordable(xy: XY, radius_m: float, pairs: float) -> XY:
+    """Leave out sensors where they are so dense that their discs would hold too many."""
+    cell_m = radius_m / 100
+    kept = xy[thinned(xy, TIE_M)]
+    while cell_m < radius_m:
+        crowd = np.unique(np.floor(kept / (2 * radius_m)) @ [1, 1j], return_counts=True)[1]
+        if 10 * (crowd.astype(float) ** 3).sum() <= pairs:
+            break
+        kept, cell_m = xy[thinned(xy, cell_m)], cell_m * 1.4
+    return kept
 
 
 @compiled

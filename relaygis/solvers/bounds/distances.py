@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from relaygis.model import TIE_M, XY, Floats
-from relaygis.solvers.bounds.discs import thinned
+from relaygis.solvers.bounds.graph import thinned
 from relaygis.solvers.bounds.proof import whole
 
 STEINER_RATIO = 0.824
@@ -34,7 +34,7 @@ def steiner(sensors: XY, roots: XY, sensor_range_m: float, relay_range_m: float)
     """The relays whose links are long enough to join the best of several samples of the sensors."""
     best, cell_m = 0.0, 2 * sensor_range_m
     while len(sensors) > 1:
-        sample = thinned(sensors, cell_m)
+        sample = sensors[thinned(sensors, cell_m)]
         if len(sample) < len(sensors) or not best:
             length_m = STEINER_RATIO * _spanning_edges(sample, roots).sum()
             best = max(best, length_m - len(sample) * (sensor_range_m + 2 * TIE_M), TIE_M)

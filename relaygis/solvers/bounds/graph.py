@@ -25,12 +25,13 @@ _HIDDEN, _PARTLY, _OPEN = range(3)
 
 
 class Places(NamedTuple):
-    """Each place stands for any relay within `pad_m` of it."""
+    """Each place stands for any relay within `pad_m` of it. One that is not `new` is an existing relay."""
 
     xy: XY
     eye: XY
     pad_m: Floats
     cost: Floats
+    new: Bools
 
     def take(self, which: Ints | Bools) -> "Places":
         """The places that an index or a mask selects."""
@@ -48,12 +49,27 @@ class Graph(NamedTuple):
         tails: For place p and a sector, set `p * sectors + sector`.
         ports: For each group, which places have that port. Group `word * sectors + sector` is the ports
             of one word in one sector, and arrays over ports have 32 entries for each group.
+        marks: For each group, bit `word % 64` for every word that holds one of its tails.
 
     """
 
     sectors: int
     tails: Sets
     ports: Ints
+    marks: Ints
+
+    def undirected(self) -> "Graph":
+        """The same network with one port for each place."""
+        ports, marks = (
+            np.bitwise_or.reduce(a.reshape(-1, self.sectors), 1) for a in (self.ports, self.marks)
+        )
+        return Graph(1, Sets(self.tails.start[:: self.sectors].copy(), self.tails.items), ports, marks)
+
+    def port_values(self, values: Floats) -> Floats:
+        """For each port, the value of its place."""
+        padded = np.ones(len(self.ports) // self.sectors * WORD)
+        padded[: len(values)] = values
+        return np.repeat(padded.reshape(-1, WORD), self.sectors, axis=0).ravel()
 
 
 class Blocks(NamedTuple):
@@ -77,6 +93,11 @@ def z_order(xy: XY, cell_m: float) -> Ints:
     for shift in (16, 8, 4, 2, 1):
         cell = (cell | cell << shift) & ((1 << 64) - 1) // ((1 << shift) + 1)
     return cell[:, 0] | cell[:, 1] << 1
+
+
+def thinned(xy: XY, cell_m: float) -> Ints:
+    """The index of one point in each square cell."""
+    return np.sort(np.unique(np.floor((xy - xy.min(axis=0)) / cell_m) @ [1, 1j], return_index=True)[1])
 
 
 def in_blocks(places: Places, cell_m: float) -> tuple[Places, Blocks]:
@@ -148,9 +169,17 @@ def make_graph(
     spare = -len(rooted) % WORD + WORD
     padding = Sets(np.zeros(spare * sectors + 1, np.int64), np.empty(0, np.int64))
     tails = Sets.joined([*filter(None, parts), padding])
-    return Graph(
-        sectors, tails, packed((tails.lengths > 0).reshape(-1, WORD, sectors).swapaxes(1, 2).ravel())
-    )
+    ports = packed((tails.lengths > 0).reshape(-1, WORD, sectors).swapaxes(1, 2).ravel())
+    marks = np.zeros_like(ports)
+    _mark(tails, sectors, marks)
+    return Graph(sectors, tails, ports, marks)
+
+
+@kernel
+def _mark(tails: Sets, sectors: int, marks: Ints) -> None:
+    for port in range(len(tails.start) - 1):
+        for k in range(tails.start[port], tails.start[port + 1]):
+            marks[port // (sectors * WORD) * sectors + port % sectors] |= 1 << (tails.items[k] >> WORD & 63)
 
 
 @kernel
@@ -199,7 +228,7 @@ def _link(
     start = np.zeros((blocks.start[first + len(runs)] - begin) * sectors + 1, np.int64)
     items, count = np.empty(sectors * words + 1, np.int64), 0
     near, view = np.empty(len(order), np.int64), np.empty(len(order), np.int64)
-    found, filled = np.empty((sectors, len(xy) + 1), np.int64), np.zeros(sectors, np.int64)
+    found, filled = np.empty((sectors, words), np.int64), np.zeros(sectors, np.int64)
     for a in range(first, first + len(runs)):
         nearby = 0
         for run in range(3):

@@ -6,23 +6,23 @@ of its columns add up to 1. As the temperature falls, the prices approach the op
 """
 
 import math
-from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from relaygis.model import Floats, Ints
-from relaygis.solvers.bounds.sets import BITS, WORD, Sets, lowest
+from relaygis.solvers.bounds.lanes import scale, shift, smallest, total
+from relaygis.solvers.bounds.sets import Sets
 from relaygis.streets.compiled import kernel
 
 Uses = NDArray[np.float32]
 
 _ROUNDING = 1e-9  # far above the error of summing a million doubles
-_LEAST_EXPONENT = -40.0
+_EXPONENT = 40.0  # keeps uses well within single precision
 _LONGEST_STEP = 8.0
-_OVERSHOOT = 1.0
-_vectorised: Any = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath={"reassoc"})
+_OVERSHOOT = 1.4
+_PATIENCE = 2
+_TINY = 1e-100
 
 
 class Packing:
@@ -42,65 +42,55 @@ class Packing:
         self.price = np.append(self.price, price)
         self._idle = np.append(self._idle, np.zeros(rows.size, np.int64))
 
-    def retire(self, patience: int) -> None:
-        """Drop the rows that had no price at this many calls in a row."""
+    def retire(self) -> None:
+        """Drop the rows that had no price at the last few calls."""
         self._idle = np.where(self.price > 0, 0, self._idle + 1)
-        keep = self._idle < patience
+        keep = self._idle < _PATIENCE
         self.rows, self.price, self._idle = self.rows.where(keep), self.price[keep], self._idle[keep]
 
     def cool(self, temperature: float) -> None:
         """Set the temperature, and work out the uses afresh."""
         self.temperature = temperature
-        exponent = ((self.load(self.price) - self.cost) / temperature).astype(np.float32)
-        self.use = np.exp(exponent.clip(_LEAST_EXPONENT, -_LEAST_EXPONENT))
+        exponent = self.slack(self.price)
+        exponent /= -temperature
+        np.exp(exponent.clip(-_EXPONENT, _EXPONENT, out=exponent), out=self.use, dtype=np.float32)
 
     def sweep(self, times: int) -> None:
         """Balance every row, so many times over."""
         _sweep(self.rows, self.price, self.use, self.temperature, times)
 
-    def load(self, price: Floats) -> Floats:
-        """For each column, the prices of its rows."""
-        load = np.zeros(len(self.cost))
-        _spread(self.rows, price, load)
-        return load
+    def slack(self, price: Floats) -> Floats:
+        """For each column, its cost less its load, which is the prices of its rows."""
+        load = self._load(price)
+        return np.subtract(self.cost, load, out=load)
 
     def feasible(self) -> Floats:
         """The prices, lowered where they overload a column and then raised where there is room."""
-        price = self.price * self._room(self.price)
-        for share in (0.0, 0.0):
-            price *= self._room(price, most=2.0)
-        _fill(self.rows, price, self.cost - self.load(price), np.argsort(self.rows.lengths, kind="stable"))
+        price = self._lowered(self.price)
+        for _ in range(2):
+            price *= self._room(price, 2.0)
+        _fill(self.rows, price, self.slack(price), np.argsort(self.rows.lengths, kind="stable"))
         return price
 
     def proven(self, price: Floats) -> float:
         """What any prices prove. No bound leaves this class without passing through here."""
+        return float(self._lowered(price).sum()) * (1 - _ROUNDING)
+
+    def _lowered(self, price: Floats) -> Floats:
         price = np.maximum(np.nan_to_num(price, posinf=0.0), 0.0)
-        return float((price * self._room(price)).sum()) * (1 - _ROUNDING)
+        return price * self._room(price, 1.0)
 
-    def _room(self, price: Floats, most: float = 1.0) -> Floats:
+    def _load(self, price: Floats) -> Floats:
+        load = np.zeros(len(self.cost))
+        _spread(self.rows, price, load)
+        return load
+
+    def _room(self, price: Floats, most: float) -> Floats:
         """For each row, the least ratio of cost to load among its columns."""
-        load, room = self.load(price), np.full(len(price), most)
-        _least(self.rows, np.divide(self.cost, load, out=np.full(len(load), most), where=load > 0), room)
+        ratio, room = self._load(price), np.full(len(price), most)
+        ratio += _TINY
+        _least(self.rows, np.divide(self.cost, ratio, out=ratio), room)
         return room
-
-
-@_vectorised
-def total(use: Uses, item: int) -> float:
-    """The uses of an item's columns, added up."""
-    first, bits, sum_ = np.uint64((item >> WORD) * WORD), np.uint32(item & BITS), np.float32(0)
-    for bit in range(WORD):
-        value = use[first + np.uint64(bit)]
-        sum_ += value if np.uint32(bits >> np.uint32(bit)) & np.uint32(1) else np.float32(0)
-    return sum_  # type: ignore[return-value]
-
-
-@_vectorised
-def _scale(use: Uses, item: int, factor: np.float32) -> None:
-    first, bits = np.uint64((item >> WORD) * WORD), np.uint32(item & BITS)
-    for bit in range(WORD):
-        use[first + np.uint64(bit)] *= (
-            factor if np.uint32(bits >> np.uint32(bit)) & np.uint32(1) else np.float32(1)
-        )
 
 
 @kernel
@@ -108,15 +98,15 @@ def balance(rows: Sets, row: int, price: Floats, use: Uses, temperature: float, 
     """Move a row's price towards where its uses add up to 1, but not below zero."""
     used = 1e-30
     for k in range(rows.start[row], rows.start[row + 1]):
-        used += total(use, rows.items[k])
+        used += total(use, rows.items[k], 0)
     step = -math.log(used)
     step = min(step * overshoot if abs(step) < 0.5 else step, _LONGEST_STEP)
     moved = max(price[row] + step * temperature, 0.0)
     if moved != price[row]:
-        factor = np.float32(math.exp((moved - price[row]) / temperature))
+        factor = math.exp((moved - price[row]) / temperature)
         price[row] = moved
         for k in range(rows.start[row], rows.start[row + 1]):
-            _scale(use, rows.items[k], factor)
+            scale(use, rows.items[k], factor)
 
 
 @kernel
@@ -124,26 +114,7 @@ def _sweep(rows: Sets, price: Floats, use: Uses, temperature: float, times: int)
     for time in range(times):
         for row in range(len(price)):
             if price[row] > 0 or time % 4 == 0:
-                balance(rows, row, price, use, temperature, 1.6)
-
-
-@kernel
-def shift(values: Floats, item: int, amount: float) -> None:
-    """Add an amount to the values of an item's columns."""
-    first, bits = (item >> WORD) * WORD, item & BITS
-    while bits:
-        values[first + lowest(bits)] += amount
-        bits &= bits - 1
-
-
-@kernel
-def smallest(values: Floats, item: int, least: float) -> float:
-    """The least of `least` and the values of an item's columns."""
-    first, bits = (item >> WORD) * WORD, item & BITS
-    while bits:
-        least = min(least, values[first + lowest(bits)])
-        bits &= bits - 1
-    return least
+                balance(rows, row, price, use, temperature, _OVERSHOOT)
 
 
 @kernel
@@ -158,7 +129,7 @@ def _spread(rows: Sets, price: Floats, load: Floats) -> None:
 def _least(rows: Sets, values: Floats, least: Floats) -> None:
     for row in range(len(least)):
         for k in range(rows.start[row], rows.start[row + 1]):
-            least[row] = smallest(values, rows.items[k], least[row])
+            least[row] = min(least[row], smallest(values, rows.items[k], np.inf))
 
 
 @kernel
@@ -166,7 +137,7 @@ def _fill(rows: Sets, price: Floats, slack: Floats, order: Ints) -> None:
     for row in order:
         room = np.inf
         for k in range(rows.start[row], rows.start[row + 1]):
-            room = smallest(slack, rows.items[k], room)
+            room = min(room, smallest(slack, rows.items[k], np.inf))
         if 0 < room < np.inf:
             price[row] += room
             for k in range(rows.start[row], rows.start[row + 1]):

@@ -44,25 +44,31 @@ class Goal:
 
     def offer(self, bound: float) -> None:
         """Take note of a proven bound."""
-        self.bound = max(self.bound, self.rounded(bound))
+        if math.isfinite(bound):
+            self.bound = max(self.bound, self.rounded(bound))
 
     def rounded(self, bound: float) -> float:
         """The least that a plan can cost, at or above a bound."""
         return whole(bound / self.unit) * self.unit if self.unit else bound
 
     @property
-    def met(self) -> bool:
-        """Whether the plan in hand is proven good enough."""
-        return self.upper <= (1 + self.gap) * self.bound * (1 + _ROUNDING)
+    def target(self) -> float:
+        """The least bound that proves the plan in hand good enough."""
+        return self.rounded(self.upper / (1 + self.gap)) if self.upper < math.inf else math.inf
 
     @property
-    def seconds_left(self) -> float:
-        """The time until the deadline."""
-        return math.inf if self.deadline is None else self.deadline - time.monotonic()
+    def ceiling(self) -> float:
+        """The target is proven once no plan is found to cost this or less."""
+        return self.target - self.unit
+
+    @property
+    def met(self) -> bool:
+        """Whether the target is proven."""
+        return self.bound >= self.target * (1 - _ROUNDING)
 
     def halted(self) -> bool:
         """Whether time is up, or the user has had enough."""
-        return self.monitor.stopped or self.seconds_left <= 0
+        return self.monitor.stopped or (self.deadline is not None and time.monotonic() >= self.deadline)
 
     def done(self) -> bool:
         """Whether there is any reason to stop."""

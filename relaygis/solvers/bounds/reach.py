@@ -1,10 +1,14 @@
 """The least sensor range that a budget of relays can give."""
 
+import numpy as np
 from scipy.spatial import KDTree
 
-from relaygis.model import Bools, Monitor, Problem
+from relaygis.model import TIE_M, Bools, Monitor, Problem
 from relaygis.options import Settings
-from relaygis.solvers.bounds.places import Ground
+from relaygis.solvers.bounds.ground import Ground
+from relaygis.solvers.bounds.pace import RANGE_TRIALS
+from relaygis.solvers.bounds.proof import Goal
+from relaygis.solvers.bounds.prover import Prover
 from relaygis.streets.snap import snap
 
 
@@ -18,11 +22,33 @@ def least_range(
     monitor: Monitor,
     deadline: float | None = None,
 ) -> float:
-    """Bound the sensor range of every valid plan that serves these sensors with so few new relays."""
-    ground, sensors = Ground(problem, settings, served), problem.sensors.xy[served]
-    if ground.open:
-        return 0.0
-    nearest_m = KDTree(ground.fixed.xy).query(sensors)[0]
-    if ground.anywhere and problem.streets is not None:
-        nearest_m = nearest_m.clip(max=snap(problem.streets.lines, sensors).distance_m)
-    return min(float(nearest_m.max(initial=0)), upper_m)
+    """Bound the sensor range of every valid plan that serves some sensors with so few new relays.
+
+    A range that provably needs more relays rules out every shorter one too. `upper_m` is the range of the
+    plan in hand; the other arguments are those of `least_cost`.
+    """
+    ground = Ground(problem, settings, served)
+    low_m, high_m = min(_nearest_place_m(ground, max_relays), upper_m), upper_m
+    pace, trials = RANGE_TRIALS[settings.effort]
+    for trial in range(trials):
+        goal = Goal(max_relays + 1, 0.0, np.ones(1), monitor, deadline)
+        if goal.halted() or high_m - low_m <= TIE_M:
+            break
+        monitor.report("Proving a lower bound", trial / trials)
+        range_m = (low_m + high_m) / 2
+        if ground.open and trial == 0:  # the range that proves the plan to be within one step of the best
+            range_m = max(range_m, upper_m / (1 + settings.epsilon) + TIE_M)
+        prover = Prover(ground, ground.sensors, range_m, goal, counting=True)
+        prover.run(pace, max_relays)
+        low_m, high_m = (range_m, high_m) if goal.met or prover.impossible else (low_m, range_m)
+    return min(low_m, upper_m)
+
+
+def _nearest_place_m(ground: Ground, max_relays: int) -> float:
+    """The largest distance from a served sensor to the nearest place where a relay may stand."""
+    sensors, fixed, streets = ground.sensors.xy, ground.fixed, ground.problem.streets
+    nearest_m = KDTree(fixed.xy if max_relays else fixed.xy[~fixed.new]).query(sensors)[0]
+    if max_relays and ground.anywhere:
+        free_m = 0.0 if ground.open or streets is None else snap(streets.lines, sensors).distance_m
+        nearest_m = np.minimum(nearest_m, free_m)
+    return float(nearest_m.max(initial=0))

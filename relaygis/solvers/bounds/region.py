@@ -9,7 +9,7 @@ from relaygis.solvers.bounds.graph import Graph
 from relaygis.solvers.bounds.sets import BITS, WORD, Sets, lowest
 from relaygis.streets.compiled import kernel
 
-LOGGED, OPENED, FRONT, WORK = range(4)
+LOGGED, OPENED, FRONT, CHANGED, WORK = range(5)
 
 
 class Region(NamedTuple):
@@ -20,7 +20,8 @@ class Region(NamedTuple):
         log: The items that were added, in order. Those before `count[OPENED]` have their ports in the cut.
         entering: For each group, its ports in the cut.
         front: The groups that have any.
-        count: The lengths of those lists, and the work done so far.
+        count: The lengths of those lists, the marks of the words that changed since the cut was last
+            brought up to date, and the work done so far.
 
     """
 
@@ -35,7 +36,7 @@ class Region(NamedTuple):
         """An empty region."""
         groups = len(graph.ports)
         words = groups // graph.sectors
-        return Region(*(np.zeros(size, np.int64) for size in (words, words * WORD, groups, groups, 4)))
+        return Region(*(np.zeros(size, np.int64) for size in (words, words * WORD, groups, groups, 5)))
 
 
 @kernel
@@ -88,10 +89,13 @@ def open_next(graph: Graph, region: Region, free: Ints, watched: Ints) -> int:
     """Look at the ports of the next addition: absorb the free, put the watched in the cut. Gives its word."""
     item = region.log[region.count[OPENED]]
     region.count[OPENED] += 1
+    region.count[CHANGED] |= 1 << (item >> WORD & 63)
     for group in range((item >> WORD) * graph.sectors, ((item >> WORD) + 1) * graph.sectors):
         if item & free[group]:
             absorb(graph, region, group, item & free[group])
         new = item & watched[group] & ~free[group]
+        if new:
+            region.count[CHANGED] |= graph.marks[group] & -graph.marks[group]
         if new and not region.entering[group]:
             region.front[region.count[FRONT]] = group
             region.count[FRONT] += 1
@@ -106,21 +110,30 @@ def close(graph: Graph, region: Region, free: Ints, watched: Ints) -> bool:
         open_next(graph, region, free, watched)
     if region.inside[-1]:
         return False
-    kept, work = 0, 0
+    kept = 0
     for k in range(region.count[FRONT]):
         group = region.front[k]
-        first = group // graph.sectors * WORD * graph.sectors + group % graph.sectors
-        bits = left = region.entering[group]
-        while bits:
-            if holds(region.inside, graph.tails, first + lowest(bits) * graph.sectors):
-                left ^= bits & -bits
-            bits &= bits - 1
-            work += 1
-        region.entering[group], region.front[kept] = left, group
-        kept += left != 0
-    region.count[FRONT] = kept
-    region.count[WORK] += work
+        if graph.marks[group] & region.count[CHANGED]:
+            region.entering[group] = _still_entering(graph, region, group, region.entering[group])
+        region.front[kept] = group
+        kept += region.entering[group] != 0
+    region.count[WORK] += region.count[FRONT]
+    region.count[FRONT], region.count[CHANGED] = kept, 0
     return True
+
+
+@kernel
+def _still_entering(graph: Graph, region: Region, group: int, bits: int) -> int:
+    """Those of some ports that have a tail outside."""
+    first = group // graph.sectors * WORD * graph.sectors + group % graph.sectors
+    left, work = bits, 0
+    while bits:
+        if holds(region.inside, graph.tails, first + lowest(bits) * graph.sectors):
+            left ^= bits & -bits
+        bits &= bits - 1
+        work += 1
+    region.count[WORK] += work
+    return left
 
 
 @kernel

@@ -1,0 +1,128 @@
+"""One pass over the proofs for one set of sensors at one range, the cheap proofs first."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from relaygis.model import TIE_M, Ints
+from relaygis.solvers.bounds import distances
+from relaygis.solvers.bounds.ascent import ascend, needed
+from relaygis.solvers.bounds.branching import whole_bounds
+from relaygis.solvers.bounds.cuts import cut_bounds
+from relaygis.solvers.bounds.discs import cover_bounds, cover_programme
+from relaygis.solvers.bounds.graph import Places
+from relaygis.solvers.bounds.ground import Ground
+from relaygis.solvers.bounds.pace import Pace
+from relaygis.solvers.bounds.packing import Packing
+from relaygis.solvers.bounds.proof import Goal
+from relaygis.solvers.bounds.sets import WORD, Sets, unpacked
+from relaygis.streets.links import Nodes
+
+_SMALL_PLAN = 60
+_LATTICE_LOSS = 1.5  # a lattice bound falls short by about this many steps in each relay range
+
+
+class Prover:
+    """Raises a goal's bound.
+
+    Args:
+        ground: The problem.
+        sensors: Those to serve.
+        range_m: The sensor range.
+        goal: What to prove.
+        paths: 2 if these sensors must have two paths to a base that share no relay.
+        counting: Every new relay costs 1, whatever its site.
+
+    Attributes:
+        impossible: Some sensor has no place to hear it.
+        found: The given sites of a cheapest network, if branch and bound came upon one.
+
+    """
+
+    def __init__(
+        self,
+        ground: Ground,
+        sensors: Nodes,
+        range_m: float,
+        goal: Goal,
+        *,
+        paths: int = 1,
+        counting: bool = False,
+    ) -> None:
+        self._ground, self._sensors, self._range_m, self._goal = ground, sensors, range_m, goal
+        self._paths, self._counting = paths, counting
+        existing = ground.problem.existing.xy
+        # To the distance bounds an existing relay is as good as a base, and its sensors need nothing.
+        self._roots = np.concatenate([ground.problem.bases.xy, existing])
+        self._unheard = sensors.xy[KDTree(existing).query(sensors.xy)[0] > range_m + 2 * TIE_M]
+        self._cheapest = 1.0 if counting else float(min(ground.costs, default=0))
+        self._moats: float | None = None
+        self.impossible = False
+        self.found: Places | None = None
+
+    def run(self, pace: Pace, relays: float) -> None:
+        """Work at this pace, as befits a plan of so many relays, until the goal is done."""
+        for bound in self._bounds(pace, relays) if self._sensors.size and len(self._roots) else ():
+            self._goal.offer(self._paths * bound)
+            if self._goal.done():
+                break
+
+    def _bounds(self, pace: Pace, relays: float) -> Iterator[float]:
+        ground, goal = self._ground, self._goal
+        if len(self._unheard):
+            layout = self._unheard, self._roots, self._range_m, ground.settings.relay_range_m
+            yield self._cheapest * max(distances.chain(*layout), 1)
+            if ground.open and self._moats is None:
+                self._moats = self._cheapest * distances.moats(*layout)
+                yield self._moats
+                if self._paths == 1:
+                    yield self._cheapest * distances.steiner(*layout)
+            if self._moats is not None:
+                yield from (self._moats + bound for bound in self._cover(pace, self._moats))
+        spacing_m = ground.spacing_m(pace.pairs(relays, ground.open), pace.most_steps)
+        loss = _LATTICE_LOSS * spacing_m / ground.settings.relay_range_m
+        if not (ground.open and relays > _SMALL_PLAN and goal.bound >= goal.upper * (1 - loss)):
+            yield from self._cuts(pace, relays, spacing_m)
+
+    def _cover(self, pace: Pace, beyond: float) -> Iterator[float]:
+        cost, given = self._ground.new_cost, self._ground.fixed
+        if self._counting:
+            cost, given = 1.0, given._replace(cost=given.new * 1.0)
+        packing = cover_programme(self._unheard, self._range_m, cost, given, min(pace.cover_work / 2, 2.5e8))
+        yield from cover_bounds(packing, pace.cover_work)
+        if pace.limits and self._paths == 1:
+            every, ceiling = np.ones(len(packing.cost), bool), self._goal.ceiling - beyond
+            for bound in whole_bounds(
+                packing, every, ceiling, lambda _: Sets.joined([]), pace.limits, self._goal.halted
+            ):
+                yield min(bound, self._goal.target - beyond)
+
+    def _cuts(self, pace: Pace, relays: float, spacing_m: float) -> Iterator[float]:
+        goal = self._goal
+        relaxed = self._ground.relax(spacing_m, goal.halted)
+        if relaxed is None:
+            return
+        places, graph = relaxed.places, relaxed.graph if self._paths == 1 else relaxed.graph.undirected()
+        heard = relaxed.heard(self._sensors, self._range_m)
+        self.impossible = not heard.lengths.all()
+        yield 0.0
+        heard = heard.where(heard.lengths > 0)
+        heard = heard.where(needed(graph, heard))
+        packing = Packing(graph.port_values(places.new * 1.0 if self._counting else places.cost))
+        yield from cut_bounds(graph, heard, packing, pace.schedule(relays, self._ground.open), goal.halted)
+
+        def missed(ports: Ints) -> Sets:
+            slack = np.ones(len(packing.cost))
+            slack[ports] = 0
+            cuts = ascend(graph, heard, slack, 0.0, np.inf, lambda: False)[0]
+            if not cuts.size and not self._ground.anywhere:
+                chosen = places.take(np.unique(ports // (WORD * graph.sectors) * WORD + ports % WORD))
+                self.found = chosen.take(chosen.new)
+            return cuts
+
+        if pace.limits and self._paths == 1 and packing.rows.size:
+            for bound in whole_bounds(
+                packing, unpacked(graph.ports), goal.ceiling, missed, pace.limits, goal.halted
+            ):
+                yield min(bound, goal.target)
