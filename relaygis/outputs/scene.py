@@ -9,13 +9,15 @@ import pyproj
 import shapely
 from scipy.spatial import KDTree
 
-from relaygis.model import NONE, XY, Bools, Floats, Plan, Shapes, Status
+from relaygis.model import NONE, XY, Bools, Floats, Ints, Plan, Shapes, Status
 from relaygis.outputs.coverage import coverage
 from relaygis.outputs.words import amount, count, metres, some, why_unserved
+from relaygis.verifier.sight import Sight
 
 _LEAST_EXTENT_M = 60.0
 _LEAST_FOR_TRUNK = 30
 _NEIGHBOURS = 2
+_FEW_OFF_COMB = 50
 _OSM_FIELDS = ("osm_id", "osmid", "@id")
 _SIDE_FILES = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix")
 
@@ -52,6 +54,12 @@ class Scene:
         return np.asarray(~self.heard & np.isfinite(self.plan.problem.sensors.xy).all(axis=1))
 
     @cached_property
+    def off_comb(self) -> Bools:
+        """Where a comb is one part of a town, the many sensors of the other parts. They are only context."""
+        off = self.unheard & (self.plan.placement.status == Status.OFF_COMB)
+        return np.asarray(off & (off.sum() > _FEW_OFF_COMB))
+
+    @cached_property
     def exposed(self) -> Bools:
         """Which sensors one failure cuts off, in a plan that was meant to survive one."""
         at_risk = self.heard & (self.plan.topology.sensor_lifeline != NONE)
@@ -60,10 +68,36 @@ class Scene:
     @cached_property
     def uplinks(self) -> Shapes:
         """The line from each connected relay to its parent or its base."""
-        topology, relays = self.plan.topology, self.plan.placement.relays.xy
-        nodes = np.concatenate([relays, self.plan.problem.bases.xy])
-        ends = np.where(topology.parent != NONE, topology.parent, len(relays) + topology.base)
-        return _segments(relays[self.connected], nodes[ends[self.connected]])
+        relays = np.flatnonzero(self.connected)
+        return _segments(self._backbone[relays], self._backbone[self._above[relays]])
+
+    @cached_property
+    def standby_links(self) -> Shapes:
+        """In a plan that survives a failure, the links that are not in use but can take over."""
+        plan, xy, above = self.plan, self._backbone, self._above
+        if not plan.settings.survive_failure:
+            return np.empty(0, object)
+        sight = Sight(plan.problem, plan.settings, plan.placement.comb)
+        nodes = sight.nodes(xy)
+        pairs = sight.links(nodes, nodes, plan.settings.relay_range_m)
+        once = (pairs.first < pairs.second) & (pairs.first < len(self.connected))
+        first, second = pairs.first[once], pairs.second[once]
+        idle = (above[first] != second) & (above[second] != first)
+        return _segments(xy[first[idle]], xy[second[idle]])
+
+    @cached_property
+    def _backbone(self) -> XY:
+        """The relays, and then the bases."""
+        return np.concatenate([self.plan.placement.relays.xy, self.plan.problem.bases.xy])
+
+    @cached_property
+    def _above(self) -> Ints:
+        """For each node of the backbone, the node that it sends to, or NONE."""
+        topology = self.plan.topology
+        above = np.where(topology.parent != NONE, topology.parent, len(topology.base) + topology.base)
+        return np.concatenate(
+            [np.where(self.connected, above, NONE), np.full(len(self.plan.problem.bases), NONE)]
+        )
 
     @cached_property
     def sensor_links(self) -> Shapes:
@@ -91,10 +125,7 @@ class Scene:
     @cached_property
     def network(self) -> XY:
         """Every node that is part of the network."""
-        problem = self.plan.problem
-        return np.concatenate(
-            [self.plan.placement.relays.xy, problem.bases.xy, problem.sensors.xy[self.heard]]
-        )
+        return np.concatenate([self._backbone, self.plan.problem.sensors.xy[self.heard]])
 
     @cached_property
     def extent(self) -> XY:
@@ -107,7 +138,7 @@ class Scene:
         core = self.network if self.heard.any() else np.concatenate([self.network, sensors])
         low, high = core.min(axis=0), core.max(axis=0)
         size_m = max((high - low).max(), 3 * self.plan.settings.relay_range_m)
-        near_m = size_m * np.where(self.plan.placement.status[self.unheard] == Status.OFF_COMB, 0.05, 1.0)
+        near_m = 0.0 if self.off_comb.any() else size_m
         near = np.maximum(low - sensors, sensors - high).max(axis=1) <= near_m
         shown = np.concatenate([core, sensors[near]])
         low, high = shown.min(axis=0), shown.max(axis=0)
@@ -186,7 +217,8 @@ class Scene:
         """The data credit: the user's own words, or else the names of the input files."""
         if given is not None:
             return given
-        sources = some(self.file_names) if self.file_names else "the planner's own layers"
+        layers = [name for name in self.file_names if not name.lower().endswith(".toml")]
+        sources = some(layers) if layers else "the planner's own layers"
         fields = self.plan.problem.sensors.fields
         from_osm = fields is not None and any(str(name).lower() in _OSM_FIELDS for name in fields.columns)
         return f"Data: {sources}" + (" (© OpenStreetMap contributors)" if from_osm else "")

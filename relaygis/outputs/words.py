@@ -104,24 +104,23 @@ def bound_words(plan: Plan) -> str:
     """What is proven about the plan, and for which other plans."""
     if not plan.placement.served.any():
         return ""
-    bound, new = plan.placement.bound, ~plan.topology.existing
-    if plan.settings.max_relays is not None:
-        return _range_bound(plan)
-    if bound.min_cost is not None and (bound.min_relays is None or priced(plan)):
-        cost, least = float(plan.topology.cost.sum()), math.floor(bound.min_cost * 100) / 100
-        if bound.optimal:
-            return f"Proven best: no plan {_scope(plan)} serves these sensors at a lower cost."
-        floor = f"costs at least {amount(least)}"
-        return f"Lower bound: any plan {_scope(plan)} that serves these sensors {floor}{_gap(cost, least)}."
-    relay = "relay" if new.all() else "new relay"
+    bound, budget, new = plan.placement.bound, plan.settings.max_relays, ~plan.topology.existing
+    relay, rivals = "relay" if new.all() else "new relay", "no plan"
+    if budget is not None:
+        rivals += f" of at most {count(budget, relay)}"
+        achieved, least = _sensor_range_m(plan), _floor(bound.min_range_m, 1)
+        better, limit = "with a shorter range", f"with a range below {amount(least)} m"
+    elif bound.min_cost is not None and (bound.min_relays is None or priced(plan)):
+        achieved, least = float(plan.topology.cost.sum()), _floor(bound.min_cost, 2)
+        better, limit = "at a lower cost", f"at a cost below {amount(least)}"
+    else:
+        achieved, least = int(new.sum()), bound.min_relays or 0
+        better, limit = f"with fewer {relay}s", f"with fewer than {count(int(least), relay)}"
     if bound.optimal:
-        return f"Proven best: no plan {_scope(plan)} serves these sensors with fewer {relay}s."
-    if not bound.min_relays:
-        return f"No lower bound was proven, so a plan with fewer {relay}s may exist."
-    return (
-        f"Lower bound: any plan {_scope(plan)} that serves these sensors needs at least "
-        f"{count(bound.min_relays, relay)}{_gap(int(new.sum()), bound.min_relays)}."
-    )
+        return f"Proven best: {_scope(plan)}, {rivals} serves these sensors {better}."
+    if not least:
+        return f"No lower bound was proven, so a plan {better} may exist."
+    return f"Lower bound: {_scope(plan)}, {rivals} serves these sensors {limit}.{_gap(achieved, least)}"
 
 
 def priced(plan: Plan) -> bool:
@@ -130,33 +129,24 @@ def priced(plan: Plan) -> bool:
     return sites is not None and bool((sites.cost != 1).any() or plan.settings.new_site_cost not in (None, 1))
 
 
-def _range_bound(plan: Plan) -> str:
-    bound = plan.placement.bound
-    rivals = f"of at most {count(plan.settings.max_relays or 0, 'new relay')} {_scope(plan)}"
-    if not plan.topology.existing.any():
-        rivals = rivals.replace("new ", "", 1)
-    if bound.optimal:
-        return f"Proven best: no plan {rivals} gives these sensors a shorter range."
-    least_m = math.floor((bound.min_range_m or 0) * 10) / 10
-    if not least_m:
-        return "No lower bound was proven, so a plan with a shorter sensor range may exist."
-    return (
-        f"Lower bound: any plan {rivals} needs a sensor range of at least "
-        f"{amount(least_m)} m{_gap(_sensor_range_m(plan), least_m)}."
-    )
+def _floor(value: float | None, decimals: int) -> float:
+    return math.floor(round((value or 0) * 10**decimals, 6)) / 10.0**decimals
 
 
 def _scope(plan: Plan) -> str:
-    anywhere = "with relays anywhere" + ("" if plan.settings.model == "plane" else " on the streets")
+    if plan.problem.sites is not None:
+        anywhere = "on the given sites or on new poles"
+    else:
+        anywhere = "wherever relays stand" + ("" if plan.settings.model == "plane" else " on the streets")
     scopes = {Scope.GIVEN_SITES: "on the given sites", Scope.THIS_COMB: "on this comb"}
     scope = scopes.get(plan.placement.bound.scope, anywhere)
-    return f"{scope} and with these bases" if plan.settings.place_bases else scope
+    return f"from these bases, and {scope}" if plan.settings.place_bases else scope
 
 
 def _gap(achieved: float, least: float) -> str:
-    if not 0 < least < achieved:
+    if achieved <= least:
         return ""
-    return f", so this one is at most {percent(achieved / least - 1, math.ceil)} above the best possible"
+    return f" This one is at most {percent(achieved / least - 1, math.ceil)} above the best possible."
 
 
 def _sensor_range_m(plan: Plan) -> float:

@@ -9,7 +9,7 @@ from tests import layouts
 from tests.outputs import shown_plans
 from tests.outputs.small_plans import full, plain, plan_of
 
-ANYWHERE = "with relays anywhere on the streets"
+ANYWHERE = "wherever relays stand on the streets"
 
 
 def bounded(scope=Scope.ANY_PLACEMENT, budget=None, **bound):
@@ -24,7 +24,7 @@ def test_a_plain_plan_takes_four_lines():
         "Buy 4 relays. The plan serves both sensors from 1 base.",
         "Sensors send over at most 10 m, and relays over at most 100 m. "
         "The longest chain to a base is 3 hops.",
-        f"Proven best: no plan {ANYWHERE} serves these sensors with fewer relays.",
+        f"Proven best: {ANYWHERE}, no plan serves these sensors with fewer relays.",
         "The worst single failure, of relay R1, would cut off 1 sensor.",
     ]
 
@@ -36,7 +36,7 @@ def test_everything_that_a_plan_holds_is_mentioned():
         "It uses 3 given sites, at a cost of 7.5.",
         "1 sensor with no position (007)",
         '1 sensor too far from a street (Müller\'s "weir")',
-        "no plan on the given sites serves these sensors at a lower cost",
+        "on the given sites, no plan serves these sensors at a lower cost",
         "pinned by sensor =1+1",
         "95% of packets arrived, after 15.0 ms",
         "A note from the solver.",
@@ -47,12 +47,12 @@ def test_everything_that_a_plan_holds_is_mentioned():
 @pytest.mark.parametrize(
     ("claims", "phrases"),
     [
-        ({"min_relays": 3}, [ANYWHERE, "at least 3 relays", "at most 33.4% above"]),
+        ({"min_relays": 3}, [ANYWHERE, "fewer than 3 relays", "at most 33.4% above"]),
         ({"min_relays": 3, "scope": Scope.THIS_COMB}, ["on this comb"]),
         ({"min_relays": 3, "scope": Scope.GIVEN_SITES}, ["on the given sites"]),
         ({}, ["No lower bound"]),
-        ({"budget": 4, "min_range_m": 8.09}, ["at most 4 relays", "at least 8 m", "at most 25% above"]),
-        ({"budget": 4, "min_relays": 4}, ["No lower bound", "shorter sensor range"]),
+        ({"budget": 4, "min_range_m": 8.09}, ["at most 4 relays", "below 8 m", "at most 25% above"]),
+        ({"budget": 4, "min_relays": 4}, ["No lower bound", "shorter range"]),
     ],
 )
 def test_a_bound_comes_with_its_scope_and_claims_no_more_than_is_proven(claims, phrases):

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from relaygis.errors import InputError
-from relaygis.model import Bools, Monitor
+from relaygis.model import XY, Bools, Monitor
 from relaygis.options.presentation import Presentation
 from relaygis.outputs import colours
 from relaygis.outputs.maps import furniture, symbols
@@ -106,16 +106,15 @@ class Atlas:
         page, body = self._blank(f"{sheets} at 1:{self._look.atlas_scale:,}", "Index", turned=turned)
         strip = body.but(top=body.bottom - SCALE_MM)
         view = fitting(scene, body.but(bottom=strip.top - 3), self.grid.extent)
-        backbone = Layer("", Pen(colours.BACKBONE, 0.15), scene.uplinks)
+        backbone = Layer(
+            "", Pen(colours.BACKBONE, 0.04 + symbols.relay_size_mm(scene, view.mm_per_m) / 8), scene.uplinks
+        )
         symbols.draw_layers(page, view, [*symbols.ground_layers(scene, view.mm_per_m), backbone])
         centres = view.to_page(np.array([self.grid.centre(cell) for cell in self.grid.numbers]))
         half = self.grid.cell_m * view.mm_per_m / 2
         page.draw(Fill("none", colours.INK, 0.2), shapely.box(*(centres - half).T, *(centres + half).T))
-        bases = symbols.base_layer(scene)
-        page.draw(bases.ink, bases.within(view))
-        type_ = Type(float(np.clip(1.6 * half.min(), 3, 20)), bold=True)
-        for number, (x, y) in enumerate(centres - half + 0.35 * type_.height_mm, start=1):
-            page.text(str(number), type_, x, y + 0.45 * type_.height_mm)
+        _number_cells(page, centres - half, float(half.min()))
+        symbols.draw_layers(page, view, [symbols.base_layer(scene)], land=False)
         page.draw(symbols.NEATLINE, view.frame.shape)
         scale = strip.but(left=strip.right - _SCALE_WIDTH_MM)
         page.paragraph(_INDEX_NOTE, furniture.BODY, strip.but(right=scale.left - 2 * GUTTER_MM))
@@ -159,7 +158,9 @@ class Atlas:
         labeller = Labeller(page, view, self._layers)
         radius_mm = symbols.relay_size_mm(self._scene, view.mm_per_m) / 2
         seen = view.holds(problem.bases.xy)
-        labeller.name_points(problem.bases.xy[seen], problem.bases.ids[seen].tolist(), BASE_TYPE, 2.6)
+        labeller.name_points(
+            problem.bases.xy[seen], problem.bases.ids[seen].tolist(), BASE_TYPE, symbols.BASE_MM / 2
+        )
         self._unnamed += labeller.name_points(relays.xy[own], relays.ids[own].tolist(), RELAY_TYPE, radius_mm)
         seen, pale = view.holds(relays.xy) & ~own, replace(RELAY_TYPE, colour=colours.MUTED, bold=False)
         labeller.name_points(relays.xy[seen], relays.ids[seen].tolist(), pale, radius_mm)
@@ -170,12 +171,18 @@ class Atlas:
 
     def _neighbours(self, page: Page, cell: tuple[int, int]) -> None:
         frame = self._parts.frame
-        for step, arrow, angle in (
-            ((0, -1), "▲", 0),
-            ((0, 1), "▼", 0),
-            ((-1, 0), "▲", 90),
-            ((1, 0), "▲", -90),
-        ):
+        for step, angle in (((0, -1), 0), ((0, 1), 0), ((-1, 0), 90), ((1, 0), -90)):
             if number := self.grid.numbers.get((cell[0] + step[0], cell[1] + step[1])):
                 x, y = frame.centre + step * (frame.size / 2 + _EDGE_NOTE_MM)
-                page.text(f"{arrow} Sheet {number}", _NEIGHBOUR_TYPE, x, y, "center", angle)
+                page.text(f"Joins sheet {number}", _NEIGHBOUR_TYPE, x, y, "center", angle)
+
+
+def _number_cells(page: Page, corners: XY, half_mm: float) -> None:
+    """Put each sheet's number on a tab in its top left corner."""
+    type_ = Type(float(np.clip(1.6 * half_mm, 2.5, 16)), colours.PAPER, bold=True)
+    height = 1.35 * type_.height_mm
+    widths = np.array([page.width(str(n + 1), type_) + 0.45 * height for n in range(len(corners))])
+    left, top = corners.T
+    page.draw(Fill(colours.INK), shapely.box(left, top, left + widths, top + height))
+    for n, width in enumerate(widths):
+        page.text(str(n + 1), type_, left[n] + width / 2, top[n] + height / 2, "center")

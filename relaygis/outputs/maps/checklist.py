@@ -15,8 +15,7 @@ from relaygis.outputs.naming import street_names
 from relaygis.outputs.scene import Scene
 from relaygis.outputs.schedule import install_schedule
 
-ROW_MM = 3.2
-
+_ROW_MM, _TIGHTEST_ROW_MM = 3.4, 2.6
 _CELL = Type(6.2)
 _ID = Type(6.2, bold=True)
 _HEAD = Type(6.2, colours.MUTED)
@@ -71,20 +70,24 @@ def checklist(scene: Scene) -> Checklist:
 
 def draw_checklist(page: Page, box: Box, title: str, headings: list[str], rows: Sequence[list[str]]) -> int:
     """Set as many rows as fit the box, and return how many that was."""
-    room = int((box.height - furniture.HEADING_MM) / ROW_MM) - 1
+    height = box.height - furniture.HEADING_MM
+    row_mm = min(height / (len(rows) + 1), _ROW_MM)
+    if row_mm < _TIGHTEST_ROW_MM:  # tight rows are worth it only where they save a page
+        row_mm = _ROW_MM
+    room = int(height / row_mm + 1e-6) - 1
     if len(rows) > room:
         page.text(
             f"{len(rows) - room} more on the next page", furniture.QUIET, box.right, box.top + 1.5, "right"
         )
     box, rows = furniture.heading(page, box, title), rows[:room]
     if not rows:
-        page.text("No relay stands on this sheet.", furniture.QUIET, box.left, box.top + ROW_MM / 2)
+        page.text("No relay stands on this sheet.", furniture.QUIET, box.left, box.top + row_mm / 2)
         return 0
-    tops = box.top + ROW_MM * np.arange(1, len(rows) + 1)
-    page.draw(Fill(colours.STRIPE), shapely.box(box.left, tops[::2], box.right, tops[::2] + ROW_MM))
+    tops = box.top + row_mm * np.arange(1, len(rows) + 1)
+    page.draw(Fill(colours.STRIPE), shapely.box(box.left, tops[::2], box.right, tops[::2] + row_mm))
     page.draw(
         Fill(colours.PAPER, colours.MUTED, 0.15),
-        shapely.box(box.left + 1, tops + 0.6, box.left + 3, tops + 2.6),
+        shapely.box(box.left + 1, tops + row_mm / 2 - 1, box.left + 3, tops + row_mm / 2 + 1),
     )
     left = box.left + _TICK_MM
     widths = _widths(page, headings, rows, box.width - _TICK_MM - 1)
@@ -92,9 +95,9 @@ def draw_checklist(page: Page, box: Box, title: str, headings: list[str], rows: 
     for column, width in enumerate(widths):
         heading, type_ = headings[column], _ID if headings[column] == "Id" else _CELL
         x, align = (left + width, "right") if heading in _NUMBERS else (left, "left")
-        page.text(page.shorten(heading, _HEAD, width), _HEAD, x, box.top + ROW_MM / 2, align)
+        page.text(page.shorten(heading, _HEAD, width), _HEAD, x, box.top + row_mm / 2, align)
         for top, row in zip(tops, rows, strict=True):
-            page.text(page.shorten(row[column], type_, width), type_, x, top + ROW_MM / 2, align)
+            page.text(page.shorten(row[column], type_, width), type_, x, top + row_mm / 2, align)
         left += width + gap_mm
     return len(rows)
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from relaygis import __version__
+from relaygis.model import Floats
 from relaygis.outputs import colours
 from relaygis.outputs.maps.fonts import printable
 from relaygis.outputs.maps.page import Box, Fill, Ink, Mark, Page, Pen, Type
@@ -31,6 +32,7 @@ _HEADING = Type(7.5, bold=True)
 _HEADER_MM = 15.5
 _SWATCH_MM = 7.0
 _MOST_CREDIT_LINES = 6
+_DOT = "  ·  "
 
 
 def header(page: Page, box: Box, title: str, subtitle: str, corner: str = "") -> Box:
@@ -47,10 +49,13 @@ def header(page: Page, box: Box, title: str, subtitle: str, corner: str = "") ->
 
 def footer(page: Page, box: Box, scene: Scene, credit: str | None) -> Box:
     """Set the data credit and the CRS along the bottom of the box, and return what is left above."""
-    parts = (scene.credit(credit), scene.crs_name, f"Planned with relaygis {__version__}")
-    words = "  ·  ".join(printable(part) for part in parts if part)
-    top = box.bottom - len(page.wrap(words, SMALL, box.width, _MOST_CREDIT_LINES)) * SMALL.line_mm
-    page.paragraph(words, SMALL, box.but(top=top))
+    paragraphs = [printable(scene.credit(credit)), f"{printable(scene.crs_name)}{_DOT}relaygis {__version__}"]
+    if page.width(one_line := _DOT.join(filter(None, paragraphs)), SMALL) <= box.width:
+        paragraphs = [one_line]
+    lines = [line for words in paragraphs for line in page.wrap(words, SMALL, box.width, _MOST_CREDIT_LINES)]
+    top = box.bottom - len(lines) * SMALL.line_mm
+    for row, line in enumerate(lines):
+        page.text(line, SMALL, box.left, top + (row + 0.5) * SMALL.line_mm)
     return box.but(bottom=top - 2)
 
 
@@ -142,7 +147,7 @@ def scale_and_north(page: Page, box: Box, view: View, scene: Scene, paper: str) 
     _north_arrow(page, np.array([box.right - 3, box.bottom - 4.6]), scene.compass[1] @ view.axes)
 
 
-def _north_arrow(page: Page, centre: np.ndarray, north: np.ndarray) -> None:
+def _north_arrow(page: Page, centre: Floats, north: Floats) -> None:
     tip, notch, tail = centre + 4 * north, centre - 2.2 * north, centre - 4 * north
     side = 2 * np.array([-north[1], north[0]])
     page.draw(Fill(colours.INK, colours.INK, 0.15), shapely.Polygon([tip, notch, tail - side]))

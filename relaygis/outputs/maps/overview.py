@@ -11,12 +11,12 @@ from relaygis.outputs.maps import furniture, symbols
 from relaygis.outputs.maps.fonts import printable
 from relaygis.outputs.maps.furniture import BODY, GUTTER_MM, HEADING_MM, LEGEND_ROW_MM, MARGIN_MM, SCALE_MM
 from relaygis.outputs.maps.labels import BASE_TYPE, RELAY_TYPE, Labeller
-from relaygis.outputs.maps.page import Box, Page
+from relaygis.outputs.maps.page import Box, Mark, Page
 from relaygis.outputs.maps.symbols import Layer
 from relaygis.outputs.maps.view import View, fitting
 from relaygis.outputs.scene import Scene
 
-_PANEL_MM = 58.0
+_PANEL_MM = 54.0
 _BLOCK_GAP_MM = 4.0
 _IDS_FROM_SPACING_MM = 11.0
 _MM2_PER_STREET_NAME = 500.0
@@ -24,15 +24,12 @@ _MM2_PER_STREET_NAME = 500.0
 
 @dataclass(frozen=True)
 class _Layout:
-    """A page with its title and footer set, and `body` left for the map and its panel."""
+    """A page with its title and footer set, and `body` left for the map and a panel `beside` or below it."""
 
     page: Page
     body: Box
     view: View
-
-    @property
-    def landscape(self) -> bool:
-        return self.page.box.width > self.page.box.height
+    beside: bool
 
 
 def paper_mm(paper: str, *, landscape: bool) -> tuple[float, float]:
@@ -43,38 +40,42 @@ def paper_mm(paper: str, *, landscape: bool) -> tuple[float, float]:
 
 def overview(scene: Scene, look: Presentation) -> Page:
     """Draw the map of the whole plan."""
-    turns = {"auto": (True, False), "landscape": (True,), "portrait": (False,)}[look.orientation]
-    layout = max((_lay_out(scene, look, turn) for turn in turns), key=lambda layout: layout.view.mm_per_m)
+    layouts = [
+        _lay_out(scene, look, orientation, beside)
+        for orientation, beside in (("landscape", True), ("portrait", False), ("portrait", True))
+        if look.orientation in ("auto", orientation)
+    ]
+    layout = max(layouts, key=lambda layout: layout.view.mm_per_m)
     page, view = layout.page, layout.view
     layers = symbols.map_layers(scene, view.mm_per_m)
     symbols.draw_layers(page, view, layers)
     _label(page, view, scene, layers)
     page.draw(symbols.NEATLINE, view.frame.shape)
-    layers = [layer for layer in layers if len(layer.within(view)) or layer.clutter == np.inf]
-    (_side_panel if layout.landscape else _bottom_panel)(layout, scene, look, layers)
+    layers = [layer for layer in layers if isinstance(layer.ink, Mark) or len(layer.within(view))]
+    (_side_panel if layout.beside else _bottom_panel)(layout, scene, look, layers)
     return page
 
 
-def _lay_out(scene: Scene, look: Presentation, landscape: bool) -> _Layout:
+def _lay_out(scene: Scene, look: Presentation, orientation: str, beside: bool) -> _Layout:
     # Larger paper is read from further off, but should also show more: type grows by less than it does.
     zoom = (PAPER_MM[look.paper][0] / PAPER_MM["A4"][0]) ** 0.6
-    page = Page(paper_mm(look.paper, landscape=landscape), zoom)
+    page = Page(paper_mm(look.paper, landscape=orientation == "landscape"), zoom)
     body = furniture.header(page, page.box.inset(MARGIN_MM), look.title, scene.headline)
     body = furniture.footer(page, body, scene, look.credit)
-    if landscape:
+    if beside:
         frame = body.but(right=body.right - _PANEL_MM - GUTTER_MM)
     else:
         scale = fitting(scene, body, scene.extent, zoom).mm_per_m  # no smaller map has a longer legend
         legend_mm = len(furniture.listed(symbols.map_layers(scene, scale))) * LEGEND_ROW_MM
         settings_mm = len(scene.settings) * BODY.line_mm + _BLOCK_GAP_MM + SCALE_MM
         frame = body.but(bottom=body.bottom - max(legend_mm, settings_mm, 36) - HEADING_MM - _BLOCK_GAP_MM)
-    return _Layout(page, body, fitting(scene, frame, scene.extent, zoom))
+    return _Layout(page, body, fitting(scene, frame, scene.extent, zoom), beside)
 
 
 def _label(page: Page, view: View, scene: Scene, layers: list[Layer]) -> None:
     problem, relays = scene.plan.problem, scene.plan.placement.relays
     labeller = Labeller(page, view, layers)
-    labeller.name_points(problem.bases.xy, problem.bases.ids.tolist(), BASE_TYPE, 2.6)
+    labeller.name_points(problem.bases.xy, problem.bases.ids.tolist(), BASE_TYPE, symbols.BASE_MM / 2)
     if scene.spacing_m * view.mm_per_m >= _IDS_FROM_SPACING_MM:
         radius_mm = symbols.relay_size_mm(scene, view.mm_per_m) / 2
         labeller.name_points(relays.xy, relays.ids.tolist(), RELAY_TYPE, radius_mm)

@@ -75,6 +75,7 @@ class Pen:
     colour: str
     width_mm: float
     core: str | None = None
+    dashed: bool = False
 
 
 @dataclass(frozen=True)
@@ -228,6 +229,7 @@ class Page:
             fill=False,
             edgecolor=pen.colour,
             linewidth=self._points(pen.width_mm),
+            linestyle=(0, (3, 3)) if pen.dashed else "solid",
             capstyle="round",
             joinstyle="round",
         )

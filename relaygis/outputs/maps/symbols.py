@@ -4,18 +4,19 @@ Each kind of node has a shape of its own, and lines differ in weight, so a grey 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from relaygis.model import XY, Shapes
+from relaygis.model import NONE, XY, Bools, Shapes
 from relaygis.outputs import colours
 from relaygis.outputs.maps.page import CASING_MM, Fill, Ink, Mark, Page, Pen
 from relaygis.outputs.maps.view import View
 from relaygis.outputs.scene import Scene
 
+BASE_MM = 5.4
 NEATLINE = Fill("none", colours.INK, 0.25)
 
 _RELAY_MM = 2.3
@@ -57,8 +58,10 @@ def map_layers(scene: Scene, mm_per_m: float) -> list[Layer]:
         *(ground + covered if scene.by_street else covered + ground),
         *_limits(scene, mm_per_m),
         *_links(scene, mm_per_m, relay_mm),
-        *_nodes(scene, mm_per_m, relay_mm),
+        *_sensors(scene, mm_per_m, relay_mm),
+        *_relays(scene, relay_mm, np.ones(len(scene.connected), bool)),
         base_layer(scene),
+        *_relays_over_bases(scene, mm_per_m, relay_mm),
     ]
     return [layer for layer in layers if len(layer.shapes)]
 
@@ -106,7 +109,9 @@ def ground_layers(scene: Scene, mm_per_m: float) -> list[Layer]:
 
 def base_layer(scene: Scene) -> Layer:
     """The bases, which are as large at every scale."""
-    return _marks("Base", Mark("*", 5.2, colours.BASE, colours.INK, 0.3), scene.plan.problem.bases.xy, np.inf)
+    return _marks(
+        "Base", Mark("*", BASE_MM, colours.BASE, colours.INK, 0.3), scene.plan.problem.bases.xy, np.inf
+    )
 
 
 def _comb(scene: Scene, mm_per_m: float) -> list[Layer]:
@@ -152,31 +157,56 @@ def _links(scene: Scene, mm_per_m: float, relay_mm: float) -> list[Layer]:
     heavy = Pen(colours.BACKBONE, 0.25 + 1.6 * width_mm)
     return [
         *layers,
-        Layer("Backbone link", Pen(colours.BACKBONE, width_mm), scene.uplinks[~trunk], 4),
-        Layer(f"Link carrying {scene.trunk_load or 0:,}+ sensors", heavy, scene.uplinks[trunk], 4),
+        Layer("Standby link", Pen(colours.STANDBY, 0.55 * width_mm, dashed=True), scene.standby_links, 1),
+        Layer("Backbone link", Pen(colours.BACKBONE, width_mm), scene.uplinks[~trunk], 7),
+        Layer(f"Link carrying {scene.trunk_load or 0:,}+ sensors", heavy, scene.uplinks[trunk], 7),
     ]
 
 
-def _nodes(scene: Scene, mm_per_m: float, relay_mm: float) -> list[Layer]:
-    plan = scene.plan
-    sensors, relays, topology = plan.problem.sensors.xy, plan.placement.relays.xy, plan.topology
-    rim_mm, sensor_mm = 0.09 * relay_mm, 0.08 + 0.42 * relay_mm
+def _sensors(scene: Scene, mm_per_m: float, relay_mm: float) -> list[Layer]:
+    xy, missed = scene.plan.problem.sensors.xy, scene.unheard & ~scene.off_comb
+    dot_mm = min(0.08 + 0.42 * relay_mm, 0.55 + 1.5 * mm_per_m)
     # A few unserved sensors must catch the eye; thousands at that size would hide the plan.
-    lone_mm = 2.4 if scene.unheard.sum() <= 50 else 1.6 if scene.unheard.sum() <= 1000 else 0.8
-    unserved = Mark("X", max(lone_mm, 0.95 * relay_mm), colours.UNSERVED, colours.PAPER, 0.12)
-    new, on_pole = ~topology.existing, (topology.site < 0) & (plan.problem.sites is not None)
-    relay = Mark("o", relay_mm, colours.RELAY, colours.PAPER if relay_mm > 1 else "none", rim_mm)
-    pole = Mark("D", 0.85 * relay_mm, colours.RELAY, relay.edge, rim_mm)
-    existing = Mark("s", 0.8 * relay_mm, colours.PAPER, colours.RELAY, 2 * rim_mm)
-    exposed = Mark("^", max(1.8, relay_mm), "none", colours.INK, 0.18)
+    lone_mm = 2.4 if missed.sum() <= 50 else 1.6 if missed.sum() <= 1000 else 0.8
+    off_comb = Mark("x", max(0.9 * dot_mm, 0.5), "none", colours.MUTED, 0.1)
+    cross_mm = max(lone_mm, min(0.95 * relay_mm, 8 * mm_per_m))
     return [
-        _marks("Sensor", Mark("o", sensor_mm, colours.SENSOR), sensors[scene.heard], 12),
-        _marks("Sensor exposed to a failure", exposed, sensors[scene.exposed], 12),
-        _marks("Unserved sensor", unserved, sensors[scene.unheard], np.inf),
-        _marks("Existing relay", existing, relays[~new], np.inf),
-        _marks("Relay on a new pole", pole, relays[new & on_pole], np.inf),
-        _marks("Relay" if new.all() else "New relay", relay, relays[new & ~on_pole], np.inf),
+        _marks("Sensor off the comb", off_comb, xy[scene.off_comb], 2),
+        _marks("Sensor", Mark("o", dot_mm, colours.SENSOR), xy[scene.heard], 45),
+        _marks(
+            "Exposed to a failure",
+            Mark("^", max(1.8, relay_mm), "none", colours.INK, 0.18),
+            xy[scene.exposed],
+            12,
+        ),
+        _marks(
+            "Unserved sensor",
+            Mark("X", cross_mm, colours.UNSERVED, colours.INK, cross_mm / 22),
+            xy[missed],
+            np.inf,
+        ),
     ]
+
+
+def _relays(scene: Scene, size_mm: float, which: Bools) -> list[Layer]:
+    plan, rim_mm = scene.plan, 0.09 * size_mm
+    xy, new = plan.placement.relays.xy, ~plan.topology.existing
+    on_pole = (plan.topology.site == NONE) & (plan.problem.sites is not None)
+    plain = Mark("o", size_mm, colours.RELAY, colours.PAPER if size_mm > 1 else "none", rim_mm)
+    existing = Mark("s", 0.8 * size_mm, colours.PAPER, colours.RELAY, 2 * rim_mm)
+    pole = replace(plain, marker="D", size_mm=0.85 * size_mm)
+    return [
+        _marks("Existing relay", existing, xy[which & ~new], np.inf),
+        _marks("Relay on a new pole", pole, xy[which & new & on_pole], np.inf),
+        _marks("Relay" if new.all() else "New relay", plain, xy[which & new & ~on_pole], np.inf),
+    ]
+
+
+def _relays_over_bases(scene: Scene, mm_per_m: float, size_mm: float) -> list[Layer]:
+    """Where single relays can be told apart, one that a base's star would hide is drawn again."""
+    relays, bases = scene.plan.placement.relays.xy, shapely.multipoints(scene.plan.problem.bases.xy)
+    hidden = shapely.dwithin(shapely.points(relays), bases, BASE_MM / 2 / mm_per_m) & (size_mm > 1.5)
+    return [replace(layer, label="") for layer in _relays(scene, 0.8 * size_mm, hidden)]
 
 
 def _marks(label: str, mark: Mark, xy: XY, clutter: float = 0.0) -> Layer:

@@ -73,6 +73,7 @@ def payload(scene: Scene, basemap: str | None) -> dict[str, Any]:
         "streetNames": [] if streets is None else streets.names.tolist(),
         "handle": [] if comb is None else mercator.lines(shapely.get_parts(comb.lines[:1])),
         "teeth": [] if comb is None else mercator.lines(shapely.get_parts(comb.lines[1:])),
+        "standby": mercator.lines(scene.standby_links),
         "buildings": mercator.areas(problem.buildings),
         "avoid": mercator.areas(problem.avoid),
         "coverage": mercator.areas(scene.coverage),
@@ -111,6 +112,7 @@ def _sensors(scene: Scene) -> dict[str, Any]:
         "range": _numbers(topology.range_m, 1),
         "lifeline": np.where(scene.heard, topology.sensor_lifeline, -1).tolist(),
         "reason": {sensor: scene.reason(sensor) for sensor in np.flatnonzero(~scene.heard).tolist()},
+        "offComb": np.flatnonzero(scene.off_comb).tolist(),
         "exposed": np.flatnonzero(scene.exposed).tolist(),
     }
     if (power := plan.power) is not None:

@@ -97,7 +97,9 @@ def trade_off(scene: Scene, curve: Curve) -> Chart:
     knee = f"{count(int(curve.relays[curve.knee]), 'relay')} and {metres(curve.sensor_range_m[curve.knee])}"
     with style.house_style():
         figure = plots.curve_figure(curve, (figures["new_relays"], figures["sensor_range_m"]))
-        caption = f"More relays let sensors send over less. Past the knee, at {knee}, each one gains little."
+        caption = (
+            f"With more relays, sensors need less range. Past the knee, at {knee}, each one gains little."
+        )
         return Chart("Relays against sensor range", caption, _source(figure))
 
 
@@ -201,7 +203,7 @@ def power(scene: Scene) -> Section | None:
         ),
         (budget.battery_years, "Battery life", "An estimate, from the assumptions below.", "Years"),
     ):
-        if len(known := values[np.isfinite(values)]):
+        if len(np.unique(known := values[np.isfinite(values)])) > 1:
             section.charts.append(_histogram(title, caption, known, (axis, "Sensors")))
     return section
 

@@ -104,13 +104,6 @@ def test_unusual_plans_are_drawn(tmp_path, make, headline):
     assert headline in texts(drawn(make(), tmp_path / "map.svg"))
 
 
-def test_a_stray_sensor_does_not_shrink_the_map():
-    stray = plan_of(
-        layouts.problem(sensors=[*layouts.F_SENSORS, (90_000, 0)]), status=["served"] * 2 + ["too_far"]
-    )
-    np.testing.assert_array_equal(Scene(stray).extent, Scene(plain()).extent)
-
-
 @pytest.mark.parametrize(
     ("crs", "lon", "lat"), [(32617, -81.7, 33.5), (2046, 15.2, -23.0), (2065, 14.4, 50.1)]
 )

@@ -131,7 +131,7 @@ def test_every_section_of_a_full_plan(read):
     plan = full()
     page = read(report(plan, curve, relay_cost=199.99, base_cost=1000, currency="EUR"))
     for section, phrase in {
-        "#summary": "Proven best: no plan on the given sites",
+        "#summary": "Proven best: on the given sites",
         "#bill": "Unit cost (EUR)",
         "#total": "1,599.97",
         "#curve": "at 4 relays and 20 m",

@@ -10,6 +10,7 @@ function element(tag, properties, ...children) {
 
 const counted = (number, noun) => `${commas(number)} ${noun}${number === 1 ? "" : "s"}`;
 const withUnit = (value, unit) => (value === null || value === undefined ? null : `${commas(value)} ${unit}`);
+const titled = (kind, id) => (id.toLowerCase().startsWith(kind.toLowerCase()) ? id : `${kind} ${id}`);
 
 class Details {
   constructor(plan, network) {
@@ -37,7 +38,7 @@ class Details {
     const [own, path, lost] = [this.network.sensorsOf(index), this.network.path(index), this.network.cutOffBy(index)];
     const others = lost.relays.length ? ` and ${counted(lost.relays.length, "relay")}` : "";
     const parts = [
-      ...this.facts(`Relay ${relays.id[index]}`, {
+      ...this.facts(titled("Relay", relays.id[index]), {
         Street: relays.street[index],
         Site: relays.existing[index] ? "already installed" : relays.site && (relays.site[index] ?? "a new pole"),
         Uplink: withUnit(relays.uplink[index], "m"),
@@ -65,7 +66,7 @@ class Details {
 
   sensor(index) {
     const { sensors } = this.plan;
-    const title = `Sensor ${sensors.id[index]}`;
+    const title = titled("Sensor", sensors.id[index]);
     if (sensors.relay[index] === NONE) {
       return { parts: [...this.facts(title, {}), this.heading("Not served"), element("p", {}, sensors.reason[index])] };
     }
@@ -87,7 +88,7 @@ class Details {
   base(index) {
     const { relays, bases, colours } = this.plan;
     const mine = indicesOf(relays, (relay) => relays.base[relay] === index);
-    const parts = this.facts(`Base ${bases.id[index]}`, {
+    const parts = this.facts(titled("Base", bases.id[index]), {
       Relays: commas(mine.length),
       Sensors: commas(mine.reduce((sum, relay) => sum + (relays.parent[relay] === NONE ? relays.load[relay] : 0), 0)),
       "Longest chain": counted(mine.reduce((most, relay) => Math.max(most, relays.hops[relay]), 0), "hop"),

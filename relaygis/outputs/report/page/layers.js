@@ -1,6 +1,8 @@
 // The map's layers, from the bottom up. Each is drawn for `px`, the pixels in a metre of ground.
 
 const RIBBON_FROM_PX = 4;
+const KEY_RADIUS = 5;
+const AROUND = [[1, -1], [-1, -1], [1, 1], [-1, 1], [1, 0], [-1, 0], [0, -1], [0, 1]];
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const relayRadius = (plan, px) => clamp(0.3 * (plan.relaySpacing * px) ** 0.72, 0.7, 6);
@@ -83,11 +85,13 @@ function linkLayers(plan, network) {
   const trunks = `Links carrying ${commas(plan.trunkLoad ?? 0)}+ sensors`;
   return [
     lineLayer("Sensor links", sensorLinks, colours.sensor, (px) => (plan.relaySpacing * px > 35 ? 0.8 : 0), 1),
+    lineLayer("Standby links", plan.standby.map(decodeLine), colours.standby, (px) => 0.5 * width(px), 1),
     lineLayer("Backbone links", uplinks(false), colours.backbone, width, 1.6),
     lineLayer(trunks, uplinks(true), colours.backbone, (px) => 1.2 + 1.5 * width(px), 4),
   ];
 }
 
+/** A node's ink follows from a relay's radius and from `px`, which is infinite in the legend. */
 function nodeLayers(plan) {
   const { relays, sensors, bases, sites, colours } = plan;
   const layer = (label, kind, indices, inkFor) => ({
@@ -95,19 +99,26 @@ function nodeLayers(plan) {
     kind,
     indices,
     size: indices.length,
-    draw: (painter, px) => painter.marks(plan[kind], indices, inkFor(relayRadius(plan, px))),
-    sample: (key) => key.mark(inkFor(5)),
+    draw: (painter, px) => painter.marks(plan[kind], indices, inkFor(relayRadius(plan, px), px)),
+    sample: (key) => key.mark(inkFor(KEY_RADIUS, Infinity)),
   });
   const relay = (radius) => ({ radius, solid: radius > 3, fill: colours.relay, stroke: radius > 2.5 && colours.paper });
   const onPole = (i) => relays.site?.[i] === null;
-  const unserved = indicesOf(sensors, (i) => sensors.relay[i] === NONE);
+  const dot = (r, px) => clamp(0.55 * r, 0.5, 1 + 1.3 * px);
+  const offComb = new Set(sensors.offComb);
+  const unserved = indicesOf(sensors, (i) => sensors.relay[i] === NONE && !offComb.has(i));
   const least = unserved.length > 1000 ? 2 : unserved.length > 50 ? 3.5 : 5;
-  const cross = { shape: "cross", fill: colours.unserved, stroke: colours.paper, width: 0.6 };
+  const cross = { shape: "cross", fill: colours.unserved, stroke: colours.ink, width: 0.4 };
   const lossy = indicesOf(sensors, (i) => sensors.received?.[i] < 0.9 * sensors.sent?.[i]);
   return [
-    layer("Unused sites", "sites", indicesOf(sites), (r) => ({ radius: 0.35 * r, fill: `${colours.muted}80` })),
-    layer("Sensors", "sensors", indicesOf(sensors, (i) => sensors.relay[i] !== NONE), (r) => ({
-      radius: Math.max(0.55 * r, 0.5), fill: colours.sensor, solid: r > 3,
+    layer("Unused sites", "sites", indicesOf(sites), (r, px) => ({
+      radius: 0.7 * dot(r, px), fill: `${colours.muted}80`,
+    })),
+    layer("Sensors off the comb", "sensors", sensors.offComb, (r, px) => ({
+      shape: "cross", radius: 1.2 * dot(r, px) + 0.5, fill: colours.muted,
+    })),
+    layer("Sensors", "sensors", indicesOf(sensors, (i) => sensors.relay[i] !== NONE), (r, px) => ({
+      radius: dot(r, px), fill: colours.sensor, solid: r > 3,
     })),
     layer("Exposed to a failure", "sensors", sensors.exposed, (r) => ({
       shape: "triangle", radius: Math.max(r, 4), stroke: colours.ink, width: 1.2,
@@ -123,8 +134,8 @@ function nodeLayers(plan) {
       ...relay(r), shape: "diamond",
     })),
     layer("Relays", "relays", indicesOf(relays, (i) => !relays.existing[i] && !onPole(i)), relay),
-    layer("Bases", "bases", indicesOf(bases), (r) => ({
-      shape: "star", radius: r === 5 ? 9 : 12, fill: colours.base, stroke: colours.ink, width: 1.2, solid: true,
+    layer("Bases", "bases", indicesOf(bases), (r, px) => ({
+      shape: "star", radius: Number.isFinite(px) ? 12 : 9, fill: colours.base, stroke: colours.ink, width: 1.2, solid: true,
     })),
   ];
 }
@@ -137,9 +148,8 @@ function labelLayer(plan) {
   function nameNodes(painter, points, style, gap) {
     for (const i of indicesOf(points, (i) => painter.sees(points.x[i], points.y[i]))) {
       const [x, y] = painter.pixel(points.x[i], points.y[i]);
-      const corners = [[1, -1], [-1, -1], [1, 1], [-1, 1]];
       painter.label(points.id[i], style, (width) =>
-        corners.map(([dx, dy]) => [x + dx * (gap + width / 2), y + dy * (gap + 8), 0]),
+        AROUND.map(([dx, dy]) => [x + dx * (gap + width / 2 + (dy ? 0 : 7)), y + dy * (gap + (dx ? 7 : 12)), 0]),
       );
     }
   }
@@ -172,14 +182,16 @@ function labelLayer(plan) {
   };
 }
 
-/** Places for a name of some width, on either side of each long enough piece of a line. */
+/** Places for a name of some width, on either side of each long enough piece of a line, central ones first. */
 function besideLine(painter, { xy }, width, offset) {
   const spots = [];
   for (let i = 2; i < xy.length; i += 2) {
     const [dx, dy] = [xy[i] - xy[i - 2], xy[i + 1] - xy[i - 1]];
     const length = Math.hypot(dx, dy) * painter.scale;
     if (length < 0.6 * width) continue;
-    const [angle, count] = [Math.atan(dy / dx), Math.min(Math.ceil(length / 200), 400)];
+    const slope = Math.atan(dy / dx);
+    const angle = slope > 1.5 ? slope - Math.PI : slope; // an upright name reads from the bottom up
+    const count = Math.min(Math.ceil(length / 200), 400);
     for (let n = 0.5; n < count; n++) {
       const along = [xy[i - 2] + (dx * n) / count, xy[i - 1] + (dy * n) / count];
       if (!painter.sees(...along)) continue;
@@ -187,5 +199,7 @@ function besideLine(painter, { xy }, width, offset) {
       for (const side of [offset, -offset]) spots.push([x + side * Math.sin(angle), y - side * Math.cos(angle), angle]);
     }
   }
-  return spots;
+  const [x0, y0, x1, y1] = painter.view;
+  const [midX, midY] = painter.pixel((x0 + x1) / 2, (y0 + y1) / 2);
+  return spots.sort(([ax, ay], [bx, by]) => Math.hypot(ax - midX, ay - midY) - Math.hypot(bx - midX, by - midY));
 }
