@@ -52,6 +52,10 @@ def cut_bounds(
         return
     # The dearer ports count for more in the bound, so they set the scale.
     scale, rng = float(np.average(packing.price, weights=packing.price)), np.random.default_rng(0)
+    queue, searches = (
+        rng.permutation(heard.size),
+        min(2 * heard.size, round(packing.price.sum() / scale * 1.3) + 20),
+    )
     packing.price *= 0.7
     cold = np.clip(0.1 / schedule.rounds, 0.002, 0.03)
     stride = max(schedule.rounds // _CHECKS, 6)
@@ -59,7 +63,8 @@ def cut_bounds(
         packing.retire()
         packing.cool(temperature * scale)
         packing.sweep(2)
-        separate(graph, heard, packing, rng, schedule.depth, schedule.light)
+        queue = np.roll(queue, -searches)
+        separate(graph, heard, packing, np.resize(queue, searches), rng, schedule.depth, schedule.light)
         yield 0.0
         packing.sweep(schedule.sweeps * (1 if turn else 3))
         yield 0.0 if turn % stride else packing.proven(topped_up(packing.feasible(), _CRUMB * scale))

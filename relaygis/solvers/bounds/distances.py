@@ -55,7 +55,8 @@ def _spanning_edges(sensors: XY, roots: XY) -> Floats:
     other = np.append(to, mesh.coplanar[:, 2])
     real = (one < len(xy)) & (other < len(xy))
     one, other = one[real], other[real]
-    length_m = np.append(np.hypot(*(xy[one] - xy[other]).T), np.zeros(len(roots)))
-    one, other = np.append(one, node[: len(roots)]), np.append(other, np.full(len(roots), len(xy)))
+    rooted = np.unique(node[: len(roots)])
+    length_m = np.append(np.hypot(*(xy[one] - xy[other]).T), np.zeros(len(rooted)))
+    one, other = np.append(one, rooted), np.append(other, np.full(len(rooted), len(xy)))
     graph = coo_array((length_m + 1, (one, other)), (len(xy) + 1,) * 2)  # a weight of 0 would be no edge
     return np.maximum(minimum_spanning_tree(graph).data - 1 - _SLOP * extent_m, 0)

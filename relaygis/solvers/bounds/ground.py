@@ -115,7 +115,9 @@ class Ground:
     def _relax(self, spacing_m: float, halted: Callable[[], bool]) -> Relaxation | None:
         range_m, places, sight = self.settings.relay_range_m, self.fixed, self.sight
         on_streets = self.anywhere and not self.open
-        if self.anywhere:
+        if not self.anywhere:
+            sight = self._widened(MARGIN_M)
+        else:
             xy, pad_m = self._space.points(spacing_m)
             if on_streets:
                 xy = xy[~self._forbidden(xy, pad_m)]

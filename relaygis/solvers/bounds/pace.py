@@ -59,8 +59,8 @@ class Pace:
 _FEW = Limits(columns=600, nodes=50, solves=12)
 
 GLANCE = Pace(1_500, 10, rounds=0, depth=1, sweeps=0, cover_work=1e7, limits=None)
-QUICK = Pace(8_000, 40, rounds=3, depth=1, sweeps=10, cover_work=1e8, limits=None)
-NORMAL = Pace(36_000, 200, rounds=12, depth=1.5, sweeps=15, cover_work=5e8, limits=_FEW)
+QUICK = Pace(7_000, 40, rounds=3, depth=1, sweeps=10, cover_work=1e8, limits=None)
+NORMAL = Pace(28_000, 200, rounds=12, depth=1.2, sweeps=15, cover_work=5e8, limits=_FEW)
 THOROUGH = Pace(200_000, 500, rounds=70, depth=3, sweeps=25, cover_work=3e9, limits=Limits(8_000, 200, 25))
 
 RANGE_TRIALS = {

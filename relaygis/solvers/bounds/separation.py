@@ -29,19 +29,25 @@ class _Flow(NamedTuple):
 
 
 def separate(
-    graph: Graph, heard: Sets, packing: Packing, rng: np.random.Generator, depth: float, light: float
+    graph: Graph,
+    heard: Sets,
+    packing: Packing,
+    turn: Ints,
+    rng: np.random.Generator,
+    depth: float,
+    light: float,
 ) -> None:
-    """Add up to one short cut for each sensor, balanced at once so that the next sensor finds another.
+    """Add up to one short cut for each sensor in turn, balanced at once so that the next search finds another.
 
-    A sensor gets over n x `depth` moves with chance 1 / n, so large regions are tried, but seldom.
+    A search gets over n x `depth` moves with chance about 1 / n, so large regions are tried, but seldom.
     """
     free, heavy = packed(packing.cost <= 0) & graph.ports, packed(packing.use > light) & graph.ports
     flow = _Flow(packing.use, packing.temperature, light, free, heavy)
-    moves = (depth / rng.uniform(1 / _LONGEST, 1, heard.size)).astype(np.int64)
-    shares = rng.uniform(0.2, 1, heard.size)
-    out = Sets(np.zeros(heard.size + 1, np.int64), np.empty(8 * len(graph.ports) + 4096, np.int64))
+    moves = (depth / rng.uniform(1 / _LONGEST, 1, len(turn))).astype(np.int64)
+    shares = rng.uniform(0.2, 1, len(turn))
+    out = Sets(np.zeros(len(turn) + 1, np.int64), np.empty(8 * len(graph.ports) + 4096, np.int64))
     price = np.zeros(out.size)
-    rows = _hunt(graph, Region.of(graph), flow, heard, rng.permutation(heard.size), moves, shares, out, price)
+    rows = _hunt(graph, Region.of(graph), flow, heard, turn, moves, shares, out, price)
     packing.extend(Sets(out.start[: rows + 1], out.items[: out.start[rows]]), price[:rows])
 
 
@@ -58,10 +64,10 @@ def _hunt(
     price: Floats,
 ) -> int:
     rows = np.int64(0)
-    for sensor in turn:
+    for nth, sensor in enumerate(turn):
         rewind(region, np.int64(0))
         add(region, heard, sensor)
-        logged = _follow(graph, region, flow, moves[sensor], shares[sensor])
+        logged = _follow(graph, region, flow, moves[nth], shares[nth])
         rewind(region, logged)
         if not close(graph, region, flow.free, graph.ports) or not region.count[FRONT]:
             continue

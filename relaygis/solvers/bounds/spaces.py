@@ -11,7 +11,7 @@ from relaygis.model import XY, Shapes
 from relaygis.streets.network import Network
 
 MARGIN_M = 0.025
-"""Part of every pad: a relay may stand 1 cm off its centerline, and a stroke may jump 1.5 cm at a vertex."""
+"""Part of every pad: the rules give a centimetre's grace, and a stroke may jump 1.5 cm at a vertex."""
 
 _SAMPLE = 20_000
 
