@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from relaygis.model import TIE_M, Floats, Ints
 from relaygis.solvers.comb.layout import Case, Layout
@@ -33,7 +34,19 @@ def pinned_by(layout: Layout, range_m: float) -> Ints:
     ]
     if not any(map(len, pins)):  # several runs tie, and the two sweeps chose different ones
         pins = [behind, ahead_then]
+    if not any(map(len, pins)):
+        pins = [_just_past_a_corner(layout, range_m)]
     return np.unique(layout.sensor[np.concatenate(pins)])
+
+
+def _just_past_a_corner(layout: Layout, range_m: float) -> Ints:
+    """The demands whose stretch leaps at this range, as it takes in a corner and the street turns back."""
+    rows, corners = np.flatnonzero(np.isfinite(layout.demands.offset_m)), KDTree(layout.axis.xy)
+    inner, outer = (
+        corners.query_ball_point(layout.demands.xy[rows], range_m + tie_m, return_length=True)
+        for tie_m in (-2 * TIE_M, TIE_M)
+    )
+    return rows[outer > inner]
 
 
 def _at_full_range(layout: Layout, case: Case, relays_m: Floats, range_m: float) -> tuple[Ints, Ints]:

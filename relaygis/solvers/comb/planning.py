@@ -17,7 +17,10 @@ CURVE_POINTS = 2_000
 """A curve over more budgets than this is worked out for this many of them."""
 
 _FEW_LOOPS = 100
-_SCOPE = "On a comb, relays link along one street, and the network changes street only at the handle."
+_SCOPE = (
+    "On a comb, relay links are measured along one street. The network turns only at a relay on a "
+    "junction with the handle, or on a bend that blocks sight."
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,10 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from relaygis.model import NONE, XY, Bools
+from relaygis.streets.comb.corridors import STRAIGHT_DEG, turns_deg
 from relaygis.streets.comb.town import Town
 
 _BREAK_M = 100.0
@@ -34,7 +36,7 @@ def walk_along(town: Town, named: Bools) -> list[int]:
         start, end = end, max(sorted(own.keys() & distance_m.keys()), key=distance_m.__getitem__)
     own = {node: xy for node, xy in own.items() if node in distance_m}
     path = _cheapest_path(ways, own, start, end, 2 * town.width_m)
-    return [ways[a][b]["dart"] for a, b in pairwise(path)] or [2 * first]
+    return [dart for a, b in pairwise(path) if (dart := ways[a][b]["dart"]) != NONE] or [2 * first]
 
 
 def _ways(town: Town, named: Bools, own: set[int], home: int) -> nx.DiGraph:
@@ -56,7 +58,22 @@ def _ways(town: Town, named: Bools, own: set[int], home: int) -> nx.DiGraph:
         detour_m = away_m.get(a, np.inf) + way["length_m"] + away_m.get(b, np.inf)
         if detour_m > _BREAK_M and not named[way["dart"] // 2]:
             ways.remove_edge(a, b)
+    _add_jumps(town, named, ways)
     return ways
+
+
+def _add_jumps(town: Town, named: Bools, ways: nx.DiGraph) -> None:
+    """Join two dead ends of the street that are in each other's street space."""
+    graph = town.graph
+    darts = np.flatnonzero(np.repeat(named, 2) & (graph.degree[graph.tail] == 1))
+    pairs = KDTree(graph.start_xy[darts]).query_pairs(min(town.room_m, town.reach_m), output_type="ndarray")
+    for one, other in darts[pairs].tolist():
+        if one // 2 != other // 2 and turns_deg(town.heading, one, other) <= STRAIGHT_DEG:
+            gap_m, (a, b) = (
+                np.hypot(*(graph.start_xy[one] - graph.start_xy[other])),
+                graph.tail[[one, other]].tolist(),
+            )
+            ways.add_edges_from([(a, b), (b, a)], dart=NONE, length_m=gap_m, cost=gap_m)
 
 
 def _in_longest_piece(town: Town, named: Bools, ways: nx.DiGraph) -> int:

@@ -77,7 +77,7 @@ def measure(town: Town, outline: Outline) -> Comb:
     handle = CombStreet(
         name=_name(town, edges_of(outline.handle)),
         track=outline.track,
-        bends_m=find_bends(outline.track, junctions_m, reach_m=town.reach_m, room_m=town.room_m),
+        bends_m=_bends(town, outline.track, junctions_m),
         beside=town.graph.lines[outline.beside],
     )
     teeth = [
@@ -105,24 +105,27 @@ def _tooth(town: Town, handle: Track, junction: int, sides: list[Branch]) -> Com
     before = [*(town.graph.xy(dart) for dart in reverse(back)), meeting]
     track = Track.through([*before, *(town.graph.xy(dart) for dart in out)])
     junction_m = Track.through(before).length_m
-    bends_m = find_bends(track, np.array([junction_m]), reach_m=town.reach_m, room_m=town.room_m)
     return CombStreet(
         name=_name(town, edges_of(out + back)),
         track=track,
-        bends_m=np.union1d(bends_m, _blind_gaps(town, track, bends_m)),
+        bends_m=_bends(town, track, np.array([junction_m])),
         beside=town.graph.lines[np.concatenate([side.beside for side in sides])],
         junction=junction,
         junction_m=junction_m,
     )
 
 
-def _blind_gaps(town: Town, track: Track, bends_m: Floats) -> Floats:
-    """A tooth that starts across a median needs a bend there, unless the junction sees far along it."""
-    if not len(track.gaps_m) or track.gaps_m[0, 0] > 0 or track.gaps_m[0, 1] <= 2 * town.tolerance_m:
-        return np.empty(0)
-    start_m = track.gaps_m[0, 1:]
-    end_m = np.maximum(start_m, min(town.reach_m, track.length_m, *bends_m[:1]))
-    return start_m[town.seen_up_to(track.xy[:1], track, start_m, end_m) != end_m]
+def _bends(town: Town, track: Track, junctions_m: Floats) -> Floats:
+    """Where a track turns out of sight, and where it jumps a median or a wide gap.
+
+    Such a jump is not street, so only links from its start are let across, once their sight is tested.
+    """
+    bends_m = find_bends(track, junctions_m, reach_m=town.reach_m, room_m=town.room_m)
+    from_m, to_m = track.gaps_m[np.diff(track.gaps_m)[:, 0] > 2 * town.tolerance_m].T
+    bends_m = np.union1d(bends_m, from_m[from_m > 0])
+    next_m = np.append(bends_m, track.length_m)[bends_m.searchsorted(to_m)]
+    end_m = np.clip(from_m + town.reach_m, to_m, next_m)
+    return np.union1d(bends_m, to_m[town.seen_up_to(track.point(from_m), track, to_m, end_m) != end_m])
 
 
 def _name(town: Town, edges: Ints) -> str:

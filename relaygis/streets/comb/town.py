@@ -40,7 +40,10 @@ class Town:
     @cached_property
     def graph(self) -> Graph:
         """The edges between junctions."""
-        return build_graph(self.streets.lines, self.tolerance_m)
+        graph = build_graph(self.streets.lines, self.tolerance_m)
+        if not len(graph.lines):
+            raise InputError("The streets are too short to hold a comb.", "Check their CRS and its units.")
+        return graph
 
     @cached_property
     def name(self) -> Ints:

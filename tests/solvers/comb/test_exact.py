@@ -145,3 +145,9 @@ def test_even_distances_mostly_agree_and_never_do_better():
 
 def test_even_distances_find_nothing_for_too_small_a_budget():
     assert algorithm_1(layouts.problem(), 1) is None
+
+
+def test_a_sensor_that_has_to_reach_past_a_corner_pins_the_range():
+    problem = layouts.problem([[(-9, 0), (30, 0), (-9, 9)]], [(0, 0), (-9, 9)], [(0, 0)])
+    placement = solved(problem, max_relays=1, street_width=60)
+    assert (placement.sensor_range_m, placement.pinned_by) == (pytest.approx(30, abs=2e-6), (0,))

@@ -85,6 +85,17 @@ def test_no_relay_stands_in_a_gap_between_two_pieces_of_the_handle():
     assert solved(problem, sensor_range=5).relays.xy[0] == pytest.approx(layouts.at([(99.8, 0)])[0], abs=1e-6)
 
 
+def test_a_named_handle_jumps_a_gap_of_a_few_metres():
+    streets = [("Main", [(0, 0), (200, 0)]), ("Main", [(203, 0), (400, 0)]), ("Ash", [(300, 0), (300, 99)])]
+    placement = solved(named(streets, sensors=[(300, 90)]), handle="Main", sensor_range=20)
+    assert (len(placement.relays), placement.served.all()) == (4, True)
+
+
+def test_streets_of_no_length_to_speak_of_are_refused():
+    with pytest.raises(InputError, match="too short"):
+        solved(layouts.problem([[(0, 0), (0.1, 0)]]), sensor_range=20)
+
+
 def test_each_unserved_sensor_has_its_reason():
     sensors = [(50, 0), (50, 100), (50, 45), (np.nan, np.nan)]
     placement = solved(named(GRID, sensors=sensors), handle="First", sensor_range=20)
