@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from relaygis.model import Monitor
+from relaygis.monitor import Monitor
 
 _LINE_EVERY_S = 2.0
 
