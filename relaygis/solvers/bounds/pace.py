@@ -17,7 +17,7 @@ class Pace:
     Attributes:
         pairs_per_relay: The size of the relaxed network, in pairs of places within range.
         most_steps: The most places to a relay range.
-        cover_work: Words visited for the cover bound.
+        cover_work: Words visited for the cover bound of up to 10,000 sensors.
         limits: Those of branch and bound, if it is tried.
 
     """
@@ -29,6 +29,11 @@ class Pace:
     sweeps: int
     cover_work: float
     limits: Limits | None
+
+    @property
+    def subset_work(self) -> float:
+        """Operations on bytes for the exact bound of a few sensors. Each is far quicker than a word's visit."""
+        return 300 * self.cover_work
 
     def pairs(self, relays: float, in_open: bool) -> float:
         """The size of the network for a plan of this size. Links in the open need no test of sight."""
@@ -58,15 +63,15 @@ class Pace:
 
 _FEW = Limits(columns=600, nodes=50, solves=12)
 
-GLANCE = Pace(1_500, 10, rounds=0, depth=1, sweeps=0, cover_work=1e7, limits=None)
-QUICK = Pace(7_000, 40, rounds=3, depth=1, sweeps=10, cover_work=1e8, limits=None)
-NORMAL = Pace(28_000, 200, rounds=12, depth=1.2, sweeps=15, cover_work=5e8, limits=_FEW)
-THOROUGH = Pace(200_000, 500, rounds=70, depth=3, sweeps=25, cover_work=3e9, limits=Limits(8_000, 200, 25))
+GLANCE = Pace(1_500, 10, rounds=0, depth=1, sweeps=0, cover_work=3e6, limits=None)
+QUICK = Pace(7_000, 40, rounds=3, depth=1, sweeps=10, cover_work=3e7, limits=None)
+NORMAL = Pace(28_000, 200, rounds=12, depth=1.2, sweeps=15, cover_work=1.2e8, limits=_FEW)
+THOROUGH = Pace(200_000, 500, rounds=70, depth=3, sweeps=25, cover_work=1e9, limits=Limits(8_000, 200, 25))
 
 RANGE_TRIALS = {
-    "quick": (replace(QUICK, rounds=1, cover_work=3e7), 4),
-    "normal": (replace(NORMAL, rounds=3, cover_work=1e8, limits=None), 6),
-    "thorough": (replace(THOROUGH, rounds=15, depth=2, cover_work=5e8, limits=_FEW), 9),
+    "quick": (replace(QUICK, rounds=1, cover_work=1e7), 4),
+    "normal": (replace(NORMAL, rounds=3, cover_work=3e7, limits=None), 6),
+    "thorough": (replace(THOROUGH, rounds=15, depth=2, cover_work=2e8, limits=_FEW), 9),
 }
 """For each effort, the pace at which a sensor range is tried, and how many are."""
 

@@ -17,9 +17,11 @@ from relaygis.solvers.bounds.pace import Pace
 from relaygis.solvers.bounds.packing import Packing
 from relaygis.solvers.bounds.proof import Goal
 from relaygis.solvers.bounds.sets import WORD, Sets, unpacked
+from relaygis.solvers.bounds.subsets import MOST_RELAYS, subset_bounds
 from relaygis.streets.links import Nodes
 
 _SMALL_PLAN = 60
+_MOST_DISC_PAIRS = 2e8
 _LATTICE_LOSS = 1.5  # a lattice bound falls short by about this many steps in each relay range
 
 
@@ -80,6 +82,8 @@ class Prover:
                     yield self._cheapest * distances.steiner(*layout)
             if self._moats is not None:
                 yield from (self._moats + bound for bound in self._cover(pace, self._moats))
+                if self._paths == 1 and goal.bound < MOST_RELAYS * self._cheapest and relays < 2 * MOST_RELAYS:
+                    yield from (self._cheapest * count for count in subset_bounds(*layout, pace.subset_work))
         spacing_m = ground.spacing_m(pace.pairs(relays, ground.open), pace.most_steps)
         loss = _LATTICE_LOSS * spacing_m / ground.settings.relay_range_m
         if not (ground.open and relays > _SMALL_PLAN and goal.bound >= goal.upper * (1 - loss)):
@@ -89,8 +93,9 @@ class Prover:
         cost, given = self._ground.new_cost, self._ground.fixed
         if self._counting:
             cost, given = 1.0, given._replace(cost=given.new * 1.0)
-        packing = cover_programme(self._unheard, self._range_m, cost, given, min(pace.cover_work / 2, 2.5e8))
-        yield from cover_bounds(packing, pace.cover_work)
+        work = pace.cover_work * max(len(self._unheard) / 10_000, 1) ** 0.5
+        packing = cover_programme(self._unheard, self._range_m, cost, given, min(work / 2, _MOST_DISC_PAIRS))
+        yield from cover_bounds(packing, work)
         if pace.limits and self._paths == 1:
             every, ceiling = np.ones(len(packing.cost), bool), self._goal.ceiling - beyond
             for bound in whole_bounds(

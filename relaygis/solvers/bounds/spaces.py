@@ -58,18 +58,22 @@ class Hull:
         self._frame = np.array([along, [-along[1], along[0]]])
         flat = (corners - corners[0]) @ self._frame.T
         self._middle = corners[0] + (flat.max(axis=0) + flat.min(axis=0)) / 2 @ self._frame
-        self._half_m = np.ptp(flat, axis=0) / 2
+        self.half_m = np.ptp(flat, axis=0) / 2
+
+    def local(self, xy: XY) -> XY:
+        """Positions along and across the hull, from its middle. It lies within `half_m` each way."""
+        return (xy - self._middle) @ self._frame.T
 
     def size(self, spacing_m: float) -> tuple[float, float]:
         """About how many points there are, and how many of them are in range of one."""
-        columns, rows = 2 * self._half_m / [spacing_m, spacing_m * math.sqrt(3) / 2] + 1
+        columns, rows = 2 * self.half_m / [spacing_m, spacing_m * math.sqrt(3) / 2] + 1
         steps = self._range_m / spacing_m + 1
-        share = self._shape.area / (4 * self._half_m.prod() + 1)
+        share = self._shape.area / (4 * self.half_m.prod() + 1)
         return columns * max(rows * share, 1), min(3.6 * steps**2, min(2 * steps, columns) * rows)
 
     def points(self, spacing_m: float) -> tuple[XY, float]:
         """A triangular lattice, and its pad. One row runs along the middle, and will do for a thin hull."""
-        long_m, wide_m = self._half_m
+        long_m, wide_m = self.half_m
         pad_m = min(spacing_m / math.sqrt(3), math.hypot(spacing_m / 2, wide_m)) + MARGIN_M
         rise_m = spacing_m * math.sqrt(3) / 2
         rows = math.ceil(wide_m / rise_m) + 1 if wide_m > rise_m / 3 else 0
