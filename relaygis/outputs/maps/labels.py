@@ -28,6 +28,8 @@ _PAD_MM = 0.3
 _LONGEST_MM = 55.0
 _GAPS_MM = (0.35, 1.0, 3.0, 5.0, 8.0, 12.0)
 _LEADER_FROM_MM = 2.0
+_CLEARLY_MM = 0.5
+_MISTAKEN_COST = 20.0
 _BEARINGS = np.radians([-45, -135, 45, 135, 0, 180, -90, 90, -20, -160, 20, 160])
 _REPEAT_NAME_MM = 75.0
 _NAME_STEP_MM = 2.5
@@ -70,8 +72,10 @@ class Labeller:
         spots = self._view.to_page(xy)
         return [
             name
-            for spot, name in zip(spots, names, strict=True)
-            if not self._name_point(spot, printable(name), type_, radius_mm)
+            for index, name in enumerate(names)
+            if not self._name_point(
+                spots[index], np.delete(spots, index, 0), printable(name), type_, radius_mm
+            )
         ]
 
     def name_streets(self, streets: Streets, lines: Ints, offset_mm: float, most: int | None = None) -> None:
@@ -97,7 +101,7 @@ class Labeller:
             angle = -np.degrees(np.arctan2(label.along[1], label.along[0]))
             self._page.text(label.text, label.type_, label.centre[0], label.centre[1], "center", angle)
 
-    def _name_point(self, spot: Floats, text: str, type_: Type, radius_mm: float) -> bool:
+    def _name_point(self, spot: Floats, others: XY, text: str, type_: Type, radius_mm: float) -> bool:
         text, size = self._measure(text, type_)
         heading = np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)])
         # From the point of its outline that is nearest the symbol to the label's middle.
@@ -107,6 +111,10 @@ class Labeller:
         centres = touch + np.tile(to_middle, (len(_GAPS_MM), 1))
         along = np.tile([1.0, 0.0], (len(centres), 1))
         cost = self._cost_of(centres, along, size) + 0.3 * gaps + 0.002 * np.arange(len(gaps))
+        # A label with no leader is read as that of the nearest symbol.
+        others = others[np.abs(others - spot).max(axis=1) < size[0] + 4 * radius_mm + _LEADER_FROM_MM]
+        mistaken = _clearance(centres, size, others) < _clearance(centres, size, spot[None]) + _CLEARLY_MM
+        cost += np.where(mistaken & (gaps < _LEADER_FROM_MM), _MISTAKEN_COST, 0)
         for best in np.argsort(cost)[: np.isfinite(cost).sum()]:
             if gaps[best] >= _LEADER_FROM_MM and not self._lead(spot, touch[best], radius_mm):
                 continue
@@ -195,6 +203,12 @@ def _straight_stretches(parts: Shapes, width_mm: float) -> tuple[XY, XY, Floats]
         found.append((xy[straight].mean(axis=1), along, np.abs(2 * shares[straight] - 1)))
     middles, along, off_centre = map(np.concatenate, zip(*found, strict=True))
     return middles, along, off_centre
+
+
+def _clearance(centres: XY, size: Floats, spots: XY) -> Floats:
+    """How far the nearest of some spots is from a level label at each centre."""
+    beyond = np.maximum(np.abs(spots[None] - centres[:, None]) - size / 2, 0)
+    return np.asarray(np.linalg.norm(beyond, axis=2).min(axis=1, initial=np.inf))
 
 
 def _samples(size: Floats) -> XY:

@@ -44,6 +44,14 @@ def test_labels_touch_neither_each_other_nor_a_relay_nor_the_frame(seed):
     assert all(label.along[0] > -0.1 for label in labeller.labels)  # none is upside down
 
 
+def test_a_label_without_a_leader_is_nearest_to_its_own_relay():
+    xy = np.array([[60.0, 60.0], [63.0, 60.0], [66.0, 58.0]])
+    labeller = labeller_around(xy)
+    labeller.name_points(xy, ["R100", "R101", "R102"], RELAY_TYPE, 1.15)
+    nearest = [shapely.distance(label.outline, shapely.points(xy)).argmin() for label in labeller.labels]
+    assert nearest == [0, 1, 2]
+
+
 def test_a_crowd_gets_leaders_and_then_gives_up():
     xy = np.full((60, 2), 60.0)
     labeller = labeller_around(xy)

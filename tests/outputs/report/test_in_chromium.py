@@ -3,6 +3,7 @@
 import dataclasses
 import http.server
 import io
+import re
 import threading
 
 import numpy as np
@@ -124,6 +125,15 @@ def test_the_map_pans_and_a_click_still_lands(read):
     expect(page.locator("#details h3")).to_have_text("Base B1")
 
 
+def test_zooming_out_draws_the_plan_smaller(read):
+    page = read(report(plain()))
+    scale = page.locator(".leaflet-control-scale-line").first
+    before, label = len(pixels(page, colours.COVERAGE)), scale.inner_text()
+    page.get_by_label("Zoom out").click()
+    expect(scale).not_to_have_text(label)
+    assert len(pixels(page, colours.COVERAGE)) == pytest.approx(before / 4, rel=0.35)
+
+
 def test_every_section_of_a_full_plan(read):
     curve = Curve(
         relays=np.array([3, 4, 9]), sensor_range_m=np.array([50, 20, 10.0]), exact=True, served=2, unserved=2
@@ -199,3 +209,9 @@ def test_two_plans_show_themselves_in_one_notebook(read):
     for frame, phrase in zip(page.frames[1:], ("Street 2", "already installed"), strict=True):
         find(frame, "R3")
         expect(frame.locator("#details")).to_contain_text(phrase)
+
+
+def test_a_map_that_loads_hidden_fits_the_plan_once_it_is_shown(read):
+    page = read(f"<!DOCTYPE html><meta charset=utf-8><div id=cell hidden>{notebook_html(plain())}</div>")
+    page.locator("#cell").evaluate("(cell) => (cell.hidden = false)")
+    expect(page.frames[1].locator(".leaflet-control-scale-line").first).to_have_text(re.compile(r"^\d0 m$"))

@@ -24,13 +24,20 @@ class Viewer {
     this.layers = mapLayers(plan, this.network).map((layer) => ({ ...layer, on: true }));
     this.origin = L.latLng(plan.origin[1], plan.origin[0]);
     this.map = L.map("map", { attributionControl: false, zoomSnap: 0.25, minZoom: 2, maxZoom: 21 });
-    this.map.fitBounds([this.latLng(...plan.extent.slice(0, 2)), this.latLng(...plan.extent.slice(2))]);
+    this.showAll();
     this.canvas = new PlanCanvas({ padding: 0.25, paint: (context, box) => this.paint(context, box) });
     this.canvas.addTo(this.map);
     L.control.scale().addTo(this.map);
     this.addSwitches();
     this.listen();
     this.select(null);
+  }
+
+  showAll() {
+    const { extent } = this.plan;
+    this.map.fitBounds([this.latLng(...extent.slice(0, 2)), this.latLng(...extent.slice(2))], { animate: false });
+    // A notebook may load its output while it is hidden.
+    if (!this.map.getSize().x || !this.map.getSize().y) this.map.once("resize", () => this.showAll());
   }
 
   latLng(x, y) {
