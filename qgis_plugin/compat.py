@@ -42,6 +42,7 @@ LAYER_FILTERS = {
     "lines": _first("Qgis.LayerFilter.LineLayer", "QgsMapLayerProxyModel.Filter.LineLayer"),
     "polygons": _first("Qgis.LayerFilter.PolygonLayer", "QgsMapLayerProxyModel.Filter.PolygonLayer"),
 }
+FILTER_SET = _first("Qgis.LayerFilters", "QgsMapLayerProxyModel.Filters")
 TABLE_FILTER = _first("Qgis.LayerFilter.NoGeometry", "QgsMapLayerProxyModel.Filter.NoGeometry")
 LEGEND_HIDDEN = _first("Qgis.LegendComponent.Hidden", "QgsLegendStyle.Style.Hidden")
 LEGEND_TEXTS = [

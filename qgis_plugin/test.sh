@@ -45,5 +45,5 @@ printf '%s\n' "$@" >"$work/pytest-options"
 export QT_QPA_PLATFORM=xcb XDG_RUNTIME_DIR=$work/runtime QGIS_CUSTOM_CONFIG_PATH=$work RELAYGIS_ENGINE=$engine
 xvfb-run -a -s '-screen 0 1400x900x24' \
     timeout 1200 qgis --nologo --noversioncheck --profiles-path "$work" --code tests/qgis_plugin/in_qgis/start.py \
-    2>"$work/log" || { status=$?; tail -n 40 "$work/log" >&2; exit "$status"; }
+    2>"$work/log" || { status=$?; tail -n 60 "$work/log" >&2; exit "$status"; }
 [[ -f $work/passed ]] || { echo "QGIS ended before the tests did." >&2; exit 1; }

@@ -35,6 +35,8 @@ from .sources import write_source
 
 Values = dict[str, Any]
 
+_MAIN_LAYERS = "STREETS", "SENSORS", "BASE"
+
 
 class FeedbackListener(Listener):
     """Passes what a child process says on to Processing."""
@@ -127,8 +129,10 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
         return html.escape(self.about(), quote=False)
 
     def add_options(self) -> None:
-        """Add a parameter for each option of the verb."""
-        for option in self.options:
+        """Add a parameter for each option of the verb. The layers that few plans use come last."""
+        for option in sorted(
+            self.options, key=lambda one: one.kind in LAYER_KINDS and one.key not in _MAIN_LAYERS
+        ):
             self.addParameter(parameter_for(option))
 
     def add_figures(self, numbers: dict[str, str], truths: dict[str, str] | None = None) -> None:

@@ -105,6 +105,7 @@ class Dock(QgsDockWidget):
 
     def _restore(self) -> None:
         self._seen = set(QgsProject.instance().mapLayers())
+        self.jobs.say("")
         if self.planning:
             self.planning.restore()
             self.results.restore()

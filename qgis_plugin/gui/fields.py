@@ -138,7 +138,9 @@ class LayerField(Field):
         self.combo = narrow(QgsMapLayerComboBox())
         kinds = compat.LAYER_FILTERS[option.kind]
         # A spreadsheet dragged into QGIS has no geometry, but the engine finds its coordinate columns.
-        self.combo.setFilters(kinds | compat.TABLE_FILTER if option.kind == "points" else kinds)
+        self.combo.setFilters(
+            compat.FILTER_SET(kinds | compat.TABLE_FILTER if option.kind == "points" else kinds)
+        )
         self.combo.setAllowEmptyLayer(True)
         self.combo.setCurrentIndex(0)
         self.selected = tool_button("/mActionSelectRectangle.svg", tr("Use only the selected features"))

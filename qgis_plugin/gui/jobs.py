@@ -25,7 +25,7 @@ from .widgets import paragraph
 Values = dict[str, Any]
 
 _TRACEBACK = re.compile(r"\ATraceback.*QgsProcessingException: ", re.DOTALL)  # which QGIS 3.22 puts first
-_MESSAGE_LINES = 7
+_MESSAGE_LINES = 5
 _UNLOAD_WAIT_MS = 5000
 
 
@@ -35,7 +35,7 @@ class _Feedback(QgsProcessingFeedback):
     said = pyqtSignal(str)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(logFeedback=False)
         self.warnings: list[str] = []
         self.errors: list[str] = []
 

@@ -10,7 +10,7 @@ from typing import Any, Callable
 from qgis.core import QgsMapLayer, QgsPointXY, QgsProcessing, QgsProject
 from qgis.gui import QgsFileWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QStandardPaths, QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QGroupBox, QLineEdit, QPushButton, QRadioButton, QWidget
+from qgis.PyQt.QtWidgets import QGroupBox, QLabel, QLineEdit, QPushButton, QRadioButton, QWidget
 
 from .. import package
 from ..algorithms.parameters import label
@@ -26,7 +26,7 @@ from .fields import LayerField
 from .form import Form, recall, remember
 from .jobs import JobBar, Values
 from .picking import ClickedBases, PickTool
-from .widgets import button, column, page, paragraph, row, section, tool_button
+from .widgets import button, column, page, row, section, tool_button
 
 _GOALS = "SENSOR_RANGE", "MAX_RELAYS"
 _RULES = "NEW_SITE_COST", "PLACE_BASES", "MAX_HOPS", "SURVIVE_FAILURE"
@@ -63,6 +63,8 @@ class Planning(QObject):
         )
         self.page = column(self._content, row(self.curve_button, self.plan_button))
         self.options_page = page(*self._option_boxes())
+        for changed in (*(field.changed for field in self.form.fields.values()), self.bases.changed):
+            changed.connect(self._update_chart)
         for busy_button in (self.plan_button, self.curve_button, self.comb_button):
             jobs.busy_changed.connect(busy_button.setDisabled)
 
@@ -71,7 +73,7 @@ class Planning(QObject):
         self.base_switch = tool_button("/mActionCapturePoint.svg", tr("Click the map to add or remove bases"))
         self.form["BASE"].layout().addWidget(self.base_switch)
         self._base_tool = PickTool(canvas, self.base_switch, self._click_base)
-        self._base_count = paragraph()
+        self._base_count = QLabel()
         box.layout().addRow("", self._base_count)
         self.bases.changed.connect(self._count_bases)
         self.form["BASE"].combo.activated.connect(self._choose_base_layer)
@@ -140,7 +142,7 @@ class Planning(QObject):
         self.goals[recall("goal", _GOALS[0])].setChecked(True)
         self.name.setText(recall("name"))
         self.folder.setFilePath(recall("folder"))
-        self.chart.show_curve(json.loads(recall("curve", "{}")))
+        self._update_chart()
         self._show_model()
         self._show_goal()
         self.offer([])
@@ -178,7 +180,10 @@ class Planning(QObject):
 
     def curve(self) -> None:
         """Work out the trade-off curve."""
-        self._start("curve", lambda: self._free_file(" curve.csv"), self._show_curve)
+        inputs = self._curve_inputs()
+        self._start(
+            "curve", lambda: self._free_file(" curve.csv"), lambda outputs: self._show_curve(outputs, inputs)
+        )
 
     def preview_comb(self) -> None:
         """Show the comb that a plan would use."""
@@ -186,6 +191,7 @@ class Planning(QObject):
 
     def _start(self, verb: str, output: Callable[[], str], then: Callable[[Values], str]) -> None:
         self._base_tool.release()
+        self._handle_tool.release()
         try:
             self._jobs.start(verb, {**self._values(verb), "OUTPUT": output()}, then)
         except PluginError as error:
@@ -217,14 +223,26 @@ class Planning(QObject):
         self.planned.emit()
         return tr("Saved as {}").format(outputs["OUTPUT"])
 
-    def _show_curve(self, outputs: Values) -> str:
+    def _show_curve(self, outputs: Values, inputs: list[str]) -> str:
         curve = json.loads(outputs["RESULT"])
-        remember("curve", json.dumps({"points": curve["points"], "knee": curve["knee"]}))
-        self.chart.show_curve(curve)
-        QTimer.singleShot(0, lambda: self._content.ensureWidgetVisible(self.chart))
+        remember("curve", json.dumps({"points": curve["points"], "knee": curve["knee"], "inputs": inputs}))
+        self._update_chart()
+        QTimer.singleShot(200, self._scroll_to_chart)  # once the layout has made room for it
         return tr("Click the curve to pick a budget, then press Plan. It is saved as {}").format(
             outputs["OUTPUT"]
         )
+
+    def _curve_inputs(self) -> list[str]:
+        keys = [option.key for option in self._table["curve"] if option.key != "EFFORT"]
+        return [self.form[key].state() for key in keys] + [base.asWkt() for base in self.bases.points]
+
+    def _update_chart(self) -> None:
+        """A curve is shown only with the settings that it was worked out for."""
+        curve = json.loads(recall("curve", "{}"))
+        self.chart.show_curve(curve if curve.get("inputs") == self._curve_inputs() else {})
+
+    def _scroll_to_chart(self) -> None:
+        self._content.ensureWidgetVisible(self.chart)
 
     def _show_comb(self, outputs: Values) -> str:
         overlays.show_comb(QgsProject.instance(), Path(outputs["OUTPUT"]))

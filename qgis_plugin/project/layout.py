@@ -34,8 +34,8 @@ _PAGE_MM = 420, 297
 _BOXES = {
     "title": (12, 10, 396, 14),
     "map": (12, 26, 300, 252),
-    "summary": (318, 26, 90, 125),
-    "legend": (316, 155, 92, 120),
+    "summary": (318, 26, 90, 165),
+    "legend": (316, 195, 92, 85),
     "north arrow": (296, 31, 11, 16),
     "scale bar": (16, 261, 80, 13),
     "source": (12, 280, 396, 7),
@@ -137,6 +137,7 @@ def _set_size(styled: object, points: int) -> None:
 
 def _add_legend(layout: QgsPrintLayout, frame: QgsLayoutItemMap, layers: list[QgsMapLayer]) -> None:
     legend = _place(layout, QgsLayoutItemLegend(layout), "legend")
+    legend.setReferencePoint(QgsLayoutItem.ReferencePoint.LowerLeft)  # it grows upwards with its entries
     legend.setLinkedMap(frame)
     legend.setAutoUpdateModel(False)
     legend.setLegendFilterByMapEnabled(True)

@@ -30,6 +30,7 @@ def _shown_layers() -> dict[str, str]:
         "sensors": tr("Sensors"),
         "links": tr("Links"),
         "coverage": tr("Coverage"),
+        "comb": tr("Comb"),
         "streets": tr("Streets"),
         "sites": tr("Sites"),
         "avoid": tr("No-go areas"),

@@ -11,7 +11,7 @@ _TOLERANCE_PX = 15
 
 
 def snap_while_editing(project: QgsProject, scenario: Scenario) -> None:
-    """Snap to the scenario's sites, or else its streets, until editing ends, unless snapping is on already."""
+    """Snap to the scenario's sites, or else its streets, until editing ends, unless snapping is on."""
     before = QgsSnappingConfig(project.snappingConfig())
     sites = scenario.layer("sites")
     target, part = (

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ import qgis.utils
 from qgis.core import (
     QgsApplication,
     QgsGeometry,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingModelAlgorithm,
@@ -20,6 +22,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from relaygis_qgis import package
+from relaygis_qgis.algorithms.parameters import argument_for
+from relaygis_qgis.engine.options import LAYER_KINDS
 from relaygis_qgis.project.scenario import Scenario
 from town import SENSORS, add_layer, column, feature, point
 
@@ -35,9 +39,9 @@ def save(layer, path):
 
 
 def qgis_process(*words, **variables):
-    return subprocess.run(
-        ["qgis_process", *words], capture_output=True, text=True, env={**os.environ, **variables}
-    )
+    # Debian 12 wraps the program in a script that adds a flag which it does not know.
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+    return subprocess.run([program, *words], capture_output=True, text=True, env={**os.environ, **variables})
 
 
 def test_the_zip_is_whole_and_the_engine_stays_outside(plan):
@@ -58,6 +62,16 @@ def test_every_option_of_the_engine_is_a_parameter_with_help():
         assert algorithm(verb).shortHelpString()
         for row in table[verb]:
             assert algorithm(verb).parameterDefinition(row["name"].upper()).help(), row
+
+
+@pytest.mark.parametrize("verb", sorted(VERBS))
+def test_an_untouched_dialog_leaves_every_option_to_the_engine(verb):
+    dialog = processing.createAlgorithmDialog(f"relaygis:{verb}")
+    values = {key: wrapper.parameterValue() for key, wrapper in dialog.mainWidget().wrappers.items()}
+    options = [option for option in algorithm(verb).options if option.kind not in LAYER_KINDS]
+    words = [argument_for(option, algorithm(verb), values, QgsProcessingContext()) for option in options]
+    dialog.close()
+    assert [word for word in words if word] == []
 
 
 def test_qgis_process_plans_from_files(town, tmp_path):

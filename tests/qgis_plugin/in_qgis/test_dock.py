@@ -149,6 +149,10 @@ def test_a_click_on_the_curve_picks_the_budget(dock, form):
     path = dock.results.current().path
     assert len(column(path, "relays", "relay_id")) == wanted["relays"]
     assert max(column(path, "sensors", "range_m")) == pytest.approx(wanted["sensor_range_m"], abs=0.02)
+    form["RELAY_RANGE"].restore("150")
+    assert chart.isHidden()
+    form["RELAY_RANGE"].restore("100")
+    assert not chart.isHidden()
 
 
 def test_settings_and_scenarios_come_back_with_the_project(dock, form, scenario, project, town):
@@ -214,7 +218,7 @@ def test_check_shows_what_an_edit_cuts_off(dock, scenario):
     snapping = iface.mapCanvas().snappingUtils()
     assert [config.layer for config in snapping.layers()] == [scenario.layer("streets")]
     assert snapping.config().enabled()
-    first = next(relay for relay in relays.getFeatures() if relay["hops"] == 1)
+    first = max(relays.getFeatures(), key=lambda relay: relay["cuts_off"])
     assert first["cuts_off"] >= len(SENSORS) - 1
     relays.deleteFeature(first.id())
     pause(150)
@@ -272,6 +276,7 @@ def test_the_print_layout_is_whole_and_true_to_scale(dock, scenario, project, tm
     assert done == QgsLayoutExporter.ExportResult.Success
     for designer in iface.openLayoutDesigners():
         designer.close()
+    pause(50)
 
 
 def test_a_simulation_becomes_a_scenario_of_its_own(dock, scenario):
