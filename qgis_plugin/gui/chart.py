@@ -57,7 +57,7 @@ class CurveChart(QWidget):
         self.points, self._knee, self._hovered = curve.get("points", []), curve.get("knee", {}), None
         if self.points:
             self._across = ticks(self.points[0]["relays"], self.points[-1]["relays"])
-            self._up = ticks(0, self.points[0]["sensor_range_m"])
+            self._up = ticks(0, round(self.points[0]["sensor_range_m"], 2))
         self.setVisible(bool(self.points))
         self.update()
 

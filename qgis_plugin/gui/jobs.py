@@ -116,6 +116,7 @@ class JobBar(QWidget):
         task.setDependentLayers([value for value in values.values() if isinstance(value, QgsMapLayer)])
         task.executed.connect(self._finish)
         self._job = _Job(task, values, context, feedback, then)
+        self.bar.reset()
         self.bar.setRange(0, 0)
         self.say(algorithm.displayName() + "…")
         self._show_busy()

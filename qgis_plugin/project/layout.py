@@ -107,7 +107,6 @@ def _add_map(layout: QgsPrintLayout, layers: list[QgsMapLayer], scenario: Scenar
 def extent_of(scenario: Scenario, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> QgsRectangle:
     """The box around a scenario's network. Its streets, or a stray sensor, may lie far outside."""
     extent = QgsRectangle()
-    extent.setMinimal()
     for node in scenario.group.findLayers():
         layer = node.layer()
         if role_of(layer) in ("relays", "bases", "links") and layer.featureCount():

@@ -25,7 +25,7 @@ from relaygis_qgis import package
 from relaygis_qgis.algorithms.parameters import argument_for
 from relaygis_qgis.engine.options import LAYER_KINDS
 from relaygis_qgis.project.scenario import Scenario
-from town import SENSORS, add_layer, column, feature, point
+from town import SENSORS, add_layer, column, feature, pause, point, wait_until
 
 VERBS = {"plan", "comb", "curve", "verify", "map", "convert", "simulate"}
 
@@ -210,8 +210,14 @@ def test_exports(plan, tmp_path, verb, name, mark):
     assert mark in (tmp_path / name).read_bytes()
 
 
-def test_the_provider_and_the_panel_unload_and_load_again():
+def test_the_plugin_unloads_in_the_middle_of_a_run_and_loads_again(dock, town, broken_engine, tmp_path):
+    broken_engine(f"echo $$ >{tmp_path}/pid; echo '[ 42%] Searching' >&2; exec sleep 3600")
+    dock.planning.plan_button.click()
+    wait_until(lambda: dock.jobs.bar.value() == 42)
     assert qgis.utils.unloadPlugin("relaygis_qgis")
+    pause(200)
+    with pytest.raises(ProcessLookupError):
+        os.kill(int((tmp_path / "pid").read_text()), 0)
     assert algorithm("plan") is None
     assert qgis.utils.loadPlugin("relaygis_qgis")
     assert qgis.utils.startPlugin("relaygis_qgis")
