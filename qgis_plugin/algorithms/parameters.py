@@ -90,13 +90,13 @@ def argument_for(
 ) -> str | None:
     """The word for the command line, or None for an option left at its default. Not for layers."""
     value = values.get(option.key)
-    if is_for_engine(option, value):
-        return f"{option.flag}={str(value).strip()}"
     if value is None or str(value) in ("", "NULL"):
         return None
     if option.kind == "flag":
         return option.flag if algorithm.parameterAsBoolean(values, option.key, context) else None
-    if option.kind in NUMBER_KINDS:
+    if is_for_engine(option, value):
+        value = value.strip()
+    elif option.kind in NUMBER_KINDS:
         value = algorithm.parameterAsDouble(values, option.key, context)
     elif option.kind == "crs":
         crs = algorithm.parameterAsCrs(values, option.key, context)

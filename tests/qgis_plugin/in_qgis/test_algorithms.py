@@ -40,7 +40,8 @@ def save(layer, path):
 
 def qgis_process(*words, **variables):
     # Debian 12 wraps the program in a script that adds a flag which it does not know.
-    program = shutil.which("qgis_process.bin") or "qgis_process"
+    script = shutil.which("qgis_process")
+    program = shutil.which(f"{script}.bin") or script
     return subprocess.run([program, *words], capture_output=True, text=True, env={**os.environ, **variables})
 
 
