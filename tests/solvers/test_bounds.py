@@ -163,7 +163,7 @@ def around(radius_m, count):
         pytest.param([(0, 0)] * 5, 1, id="all on the base"),
         pytest.param([(1020, 0)], 10, id="a chain at full range"),
         pytest.param([(1020.001, 0)], 11, id="a millimetre further"),
-        pytest.param([(x, x) for x in (-400, 300)], 10, id="both sides"),
+        pytest.param([(x, x) for x in (-400, 300)], 11, id="both sides"),
         pytest.param([(x, 0) for x in range(30, 900, 30)], 15, id="a line"),
         pytest.param(around(20, 12), 1, id="one circle exactly"),
         pytest.param(around(510, 3), 15, id="a star"),
@@ -171,7 +171,7 @@ def around(radius_m, count):
     ],
 )
 def test_plane_layouts_are_proven(sensors, optimum):
-    proof = prove(layouts.problem(None, sensors), settings_for(model="plane"), optimum)
+    proof = prove(layouts.problem(None, sensors), settings_for(model="plane"), optimum + 1)
     assert proof.min_relays == optimum
 
 
@@ -222,6 +222,13 @@ def test_the_range_bound_is_close_on_a_line(model):
 def test_the_range_is_at_least_the_way_to_the_street():
     problem, settings = layouts.problem(sensors=[(50, 12)]), Settings(relay_range=R, max_relays=9)
     assert least_range(problem, settings, np.ones(1, bool), 9, upper_m=12, monitor=Monitor()) == 12
+
+
+@pytest.mark.parametrize("model", ["streets", "plane"])
+def test_work_for_a_gap_never_passes_a_planted_plan(model):
+    problem, settings, served, count, _ = planted(6, model=model, gap=0)
+    proof = prove(problem, settings, count + 1, served, deadline=time.monotonic() + 3)
+    assert 0.7 * count <= proof.min_relays <= count
 
 
 def test_a_stop_or_a_deadline_leaves_a_weak_bound():

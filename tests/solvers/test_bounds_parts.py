@@ -9,12 +9,14 @@ from scipy.spatial import KDTree, distance_matrix
 
 from relaygis.options import Settings
 from relaygis.solvers.bounds import distances
+from relaygis.solvers.bounds.cuts import Schedule, cut_bounds
 from relaygis.solvers.bounds.discs import cover_bounds, cover_programme
 from relaygis.solvers.bounds.graph import Places
 from relaygis.solvers.bounds.ground import Ground
 from relaygis.solvers.bounds.packing import Packing
 from relaygis.solvers.bounds.sets import Sets
 from relaygis.solvers.bounds.spaces import Hull, Stretches
+from relaygis.solvers.bounds.subsets import subset_bounds
 from relaygis.streets.links import Nodes, links_among
 from tests import layouts
 
@@ -103,6 +105,33 @@ def test_the_spanning_tree_is_never_too_long(shape):
     apart_m[:3, :3] = 0
     length_m = minimum_spanning_tree(apart_m + 1).sum() - (len(xy) - 1)
     assert length_m - 1 <= distances._spanning_edges(xy[3:], xy[:3]).sum() <= length_m + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_subsets_prove_a_fork_at_full_range(seed):
+    rng = np.random.default_rng(seed)
+
+    def arm(begin, turn, hops):
+        return begin + hops * 100 * np.array([np.cos(turn), np.sin(turn)])
+
+    turn, hops = rng.uniform(0, 7), rng.integers(1, 4, 3)
+    root = layouts.at([(0, 0)])
+    fork = arm(root[0], turn, hops[0])
+    sensors = np.array([arm(fork, turn + side * np.pi / 3, hops[side] + 0.3) for side in (1, -1)])
+    assert max(subset_bounds(sensors, root, 30, 100, 1e8)) == hops.sum()
+
+
+def test_flows_find_cuts_that_following_misses():
+    rng = np.random.default_rng(0)
+    problem = layouts.problem(None, rng.uniform(0, 600, (12, 2)))
+    ground = Ground(problem, Settings(relay_range=100, model="plane"), np.ones(12, bool))
+    relaxed = ground.relax(25, lambda: False)
+    heard, cost = relaxed.heard(ground.sensors, 40), relaxed.graph.port_values(relaxed.places.cost)
+    without, with_flows = (
+        max(cut_bounds(relaxed.graph, heard, Packing(cost), Schedule(15, 1, 10, 1e-4, places), lambda: False))
+        for places in (0, 20_000)
+    )
+    assert without < with_flows
 
 
 def test_far_corners_of_a_triangle_need_most_of_its_steiner_tree():

@@ -21,7 +21,7 @@ from relaygis.solvers.bounds.region import (
     record,
     rewind,
 )
-from relaygis.solvers.bounds.sets import WORD, Sets, packed
+from relaygis.solvers.bounds.sets import WORD, ZERO, Sets, packed
 from relaygis.streets.compiled import kernel
 from relaygis.streets.links import Links
 
@@ -48,7 +48,7 @@ def ascend(
     out = Sets(np.zeros(4097, np.int64), np.empty(4 * len(graph.ports) + 4096, np.int64))
     price = np.empty(out.size)
     cuts, prices, limit = [], [np.empty(0)], 0
-    while active.any() and region.count[WORK] < work and not halted():
+    while active.any() and region.tally[WORK] < work and not halted():
         turn = np.flatnonzero(active & (size <= limit))
         if not len(turn):
             limit = int(max(limit * _RUNG, size[active].min()))
@@ -74,10 +74,10 @@ def _grow(
     graph: Graph, region: Region, heard: Sets, by_word: Links, active: Bools, sensor: int, free: Ints
 ) -> bool:
     """Close the region. False once it holds the root, or another active sensor, which then acts for both."""
-    while region.count[OPENED] < region.count[LOGGED] and not region.inside[-1]:
+    while region.tally[OPENED] < region.tally[LOGGED] and not region.inside[-1]:
         word = open_next(graph, region, free, graph.ports)
         for k in range(by_word.start[word], by_word.start[word + 1]):
-            other = np.int64(by_word.to[k])
+            other = by_word.to[k] + ZERO
             if active[other] and other != sensor and holds(region.inside, heard, other):
                 return False
     return close(graph, region, free, graph.ports)
@@ -88,7 +88,7 @@ def _drop_implied(
     graph: Graph, region: Region, heard: Sets, by_word: Links, active: Bools, none: Ints
 ) -> None:
     for sensor in range(len(active)):
-        rewind(region, np.int64(0))
+        rewind(region, ZERO)
         add(region, heard, sensor)
         active[sensor] &= _grow(graph, region, heard, by_word, active, sensor, none)
 
@@ -110,13 +110,13 @@ def _climb(
     price: Floats,
 ) -> int:
     """Raise each sensor's cuts until they outgrow the limit or `out` is full. Gives how many there were."""
-    rows = np.int64(0)
+    rows = ZERO
     for sensor in turn:
-        rewind(region, np.int64(0))
+        rewind(region, ZERO)
         add(region, heard, sensor)
         active[sensor] = False
-        while _grow(graph, region, heard, by_word, active, sensor, free) and region.count[FRONT]:
-            if rows == len(price) or out.start[rows] + region.count[FRONT] > len(out.items):
+        while _grow(graph, region, heard, by_word, active, sensor, free) and region.tally[FRONT]:
+            if rows == len(price) or out.start[rows] + region.tally[FRONT] > len(out.items):
                 active[sensor] = True
                 return rows
             record(region, out, rows)

@@ -80,7 +80,12 @@ def _model(nodes: int, halted: Callable[[], bool]) -> Any:
             event.interrupt()
 
     model = highspy.Highs()
-    options = {"output_flag": False, "parallel": "off", "mip_max_nodes": nodes, "mip_rel_gap": 0.0}
+    options: dict[str, Any] = {
+        "output_flag": False,
+        "parallel": "off",
+        "mip_max_nodes": nodes,
+        "mip_rel_gap": 0.0,
+    }
     for name, value in options.items():
         model.setOptionValue(name, value)
     model.cbMipInterrupt += interrupt

@@ -1,16 +1,18 @@
 """The directed cut bound of one relaxed network: an ascent, then rounds of finding and pricing cuts."""
 
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from relaygis.model import Floats
 from relaygis.solvers.bounds.ascent import ascend
+from relaygis.solvers.bounds.flows import separate_by_flow
 from relaygis.solvers.bounds.graph import Graph
 from relaygis.solvers.bounds.packing import Packing
 from relaygis.solvers.bounds.separation import separate
-from relaygis.solvers.bounds.sets import Sets
+from relaygis.solvers.bounds.sets import WORD, Sets
 
 _HOT = 0.05
 _CHECKS = 4
@@ -26,6 +28,7 @@ class Schedule(NamedTuple):
         depth: The fewest moves in the search for a cut.
         sweeps: Over all cuts, in each round.
         light: The search for a cut overlooks ports that are used less than this.
+        flow_places: Each round draws as many flows as make up this many places.
 
     """
 
@@ -33,6 +36,7 @@ class Schedule(NamedTuple):
     depth: float
     sweeps: int
     light: float
+    flow_places: int
 
 
 def cut_bounds(
@@ -56,6 +60,7 @@ def cut_bounds(
         rng.permutation(heard.size),
         min(2 * heard.size, round(packing.price.sum() / scale * 1.3) + 20),
     )
+    flows = min(schedule.flow_places // (len(graph.rooted) * WORD), heard.size + 20)
     packing.price *= 0.7
     cold = np.clip(0.1 / schedule.rounds, 0.002, 0.03)
     stride = max(schedule.rounds // _CHECKS, 6)
@@ -65,6 +70,8 @@ def cut_bounds(
         packing.sweep(2)
         queue = np.roll(queue, -searches)
         separate(graph, heard, packing, np.resize(queue, searches), rng, schedule.depth, schedule.light)
+        sensors = takewhile(lambda _: not halted(), rng.integers(heard.size, size=flows))
+        separate_by_flow(graph, heard, packing, sensors, schedule.light / 4)
         yield 0.0
         packing.sweep(schedule.sweeps * (1 if turn else 3))
         yield 0.0 if turn % stride else packing.proven(topped_up(packing.feasible(), _CRUMB * scale))

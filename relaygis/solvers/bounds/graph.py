@@ -35,7 +35,7 @@ class Places(NamedTuple):
 
     def take(self, which: Ints | Bools) -> "Places":
         """The places that an index or a mask selects."""
-        return Places(*(part[which] for part in self))
+        return Places._make(part[which] for part in self)
 
     def join(self, *others: "Places") -> "Places":
         """These places, and then the others."""
@@ -50,6 +50,7 @@ class Graph(NamedTuple):
         ports: For each group, which places have that port. Group `word * sectors + sector` is the ports
             of one word in one sector, and arrays over ports have 32 entries for each group.
         marks: For each group, bit `word % 64` for every word that holds one of its tails.
+        rooted: For each word, the places whose one port is fed by the root.
 
     """
 
@@ -57,13 +58,16 @@ class Graph(NamedTuple):
     tails: Sets
     ports: Ints
     marks: Ints
+    rooted: Ints
 
     def undirected(self) -> "Graph":
         """The same network with one port for each place."""
         ports, marks = (
             np.bitwise_or.reduce(a.reshape(-1, self.sectors), 1) for a in (self.ports, self.marks)
         )
-        return Graph(1, Sets(self.tails.start[:: self.sectors].copy(), self.tails.items), ports, marks)
+        return Graph(
+            1, Sets(self.tails.start[:: self.sectors].copy(), self.tails.items), ports, marks, self.rooted
+        )
 
     def port_values(self, values: Floats) -> Floats:
         """For each port, the value of its place."""
@@ -172,7 +176,7 @@ def make_graph(
     ports = packed((tails.lengths > 0).reshape(-1, WORD, sectors).swapaxes(1, 2).ravel())
     marks = np.zeros_like(ports)
     _mark(tails, sectors, marks)
-    return Graph(sectors, tails, ports, marks)
+    return Graph(sectors, tails, ports, marks, packed(np.append(rooted, np.zeros(spare, bool))))
 
 
 @kernel

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from relaygis.solvers.bounds.branching import Limits
 from relaygis.solvers.bounds.cuts import Schedule
 
+_MOST_PASSES = 10
 _MOST_PAIRS = 400_000_000
 _SMALL_PLAN, _LARGE_PLAN = 60, 1500
 
@@ -29,10 +30,11 @@ class Pace:
     sweeps: int
     cover_work: float
     limits: Limits | None
+    flow_places: int = 0
 
     @property
     def subset_work(self) -> float:
-        """Operations on bytes for the exact bound of a few sensors. Each is far quicker than a word's visit."""
+        """Operations on bytes for the exact bound of a few sensors. They are far quicker than words."""
         return 300 * self.cover_work
 
     def pairs(self, relays: float, in_open: bool) -> float:
@@ -45,17 +47,20 @@ class Pace:
     def schedule(self, relays: float, in_open: bool) -> Schedule:
         """Small plans get more rounds, and very large ones fewer."""
         factor = min(max(_LARGE_PLAN / max(relays, 1), 0.1), 16) ** 0.3
-        return Schedule(round(self.rounds * factor), self.depth, self.sweeps, 1e-4 if in_open else 5e-4)
+        return Schedule(
+            round(self.rounds * factor), self.depth, self.sweeps, 1e-4 if in_open else 5e-4, self.flow_places
+        )
 
     def harder(self) -> "Pace":
         """About four times the work."""
         limits = self.limits or _FEW
         return replace(
             self,
-            pairs_per_relay=3 * self.pairs_per_relay,
+            pairs_per_relay=2.5 * self.pairs_per_relay,
             most_steps=min(2 * self.most_steps, 2000),
-            rounds=min(round(1.7 * self.rounds) + 1, 10_000),
-            depth=min(self.depth + 1, 20),
+            rounds=round(1.7 * self.rounds),
+            depth=self.depth + 1,
+            flow_places=max(2 * self.flow_places, 400_000),
             cover_work=4 * self.cover_work,
             limits=Limits(min(4 * limits.columns, 50_000), min(4 * limits.nodes, 10**6), 2 * limits.solves),
         )
@@ -66,22 +71,31 @@ _FEW = Limits(columns=600, nodes=50, solves=12)
 GLANCE = Pace(1_500, 10, rounds=0, depth=1, sweeps=0, cover_work=3e6, limits=None)
 QUICK = Pace(7_000, 40, rounds=3, depth=1, sweeps=10, cover_work=3e7, limits=None)
 NORMAL = Pace(28_000, 200, rounds=12, depth=1.2, sweeps=15, cover_work=1.2e8, limits=_FEW)
-THOROUGH = Pace(200_000, 500, rounds=70, depth=3, sweeps=25, cover_work=1e9, limits=Limits(8_000, 200, 25))
+THOROUGH = Pace(
+    120_000,
+    500,
+    rounds=60,
+    depth=3,
+    sweeps=25,
+    cover_work=1e9,
+    limits=Limits(8_000, 200, 25),
+    flow_places=800_000,
+)
 
 RANGE_TRIALS = {
     "quick": (replace(QUICK, rounds=1, cover_work=1e7), 4),
     "normal": (replace(NORMAL, rounds=3, cover_work=3e7, limits=None), 6),
-    "thorough": (replace(THOROUGH, rounds=15, depth=2, cover_work=2e8, limits=_FEW), 9),
+    "thorough": (replace(THOROUGH, rounds=15, depth=2, cover_work=2e8, limits=_FEW, flow_places=0), 9),
 }
 """For each effort, the pace at which a sensor range is tried, and how many are."""
 
 
-def paces(effort: str, *, endless: bool) -> Iterator[Pace]:
+def paces(effort: str, *, for_gap: bool) -> Iterator[Pace]:
     """The passes of an effort. The first ones settle easy cases, and leave a bound if time runs out."""
     pace = NORMAL
     yield from (QUICK,) if effort == "quick" else (GLANCE, NORMAL)
-    if effort == "thorough" and not endless:
+    if effort == "thorough" and not for_gap:
         yield THOROUGH
-    while endless:
+    for _ in range(_MOST_PASSES if for_gap else 0):
         pace = pace.harder()
         yield pace

@@ -21,6 +21,7 @@ from relaygis.solvers.bounds.subsets import MOST_RELAYS, subset_bounds
 from relaygis.streets.links import Nodes
 
 _SMALL_PLAN = 60
+_FEW_SENSORS = 10  # so few are solved whole by their subsets, which leaves cuts nothing to add
 _MOST_DISC_PAIRS = 2e8
 _LATTICE_LOSS = 1.5  # a lattice bound falls short by about this many steps in each relay range
 
@@ -58,6 +59,7 @@ class Prover:
         # To the distance bounds an existing relay is as good as a base, and its sensors need nothing.
         self._roots = np.concatenate([ground.problem.bases.xy, existing])
         self._unheard = sensors.xy[KDTree(existing).query(sensors.xy)[0] > range_m + 2 * TIE_M]
+        self._layout = self._unheard, self._roots, range_m, ground.settings.relay_range_m
         self._cheapest = 1.0 if counting else float(min(ground.costs, default=0))
         self._moats: float | None = None
         self.impossible = False
@@ -71,28 +73,34 @@ class Prover:
                 break
 
     def _bounds(self, pace: Pace, relays: float) -> Iterator[float]:
-        ground, goal = self._ground, self._goal
+        ground, goal, solved = self._ground, self._goal, False
         if len(self._unheard):
-            layout = self._unheard, self._roots, self._range_m, ground.settings.relay_range_m
-            yield self._cheapest * max(distances.chain(*layout), 1)
-            if ground.open and self._moats is None:
-                self._moats = self._cheapest * distances.moats(*layout)
-                yield self._moats
-                if self._paths == 1:
-                    yield self._cheapest * distances.steiner(*layout)
-            if self._moats is not None:
-                yield from (self._moats + bound for bound in self._cover(pace, self._moats))
-                if self._paths == 1 and goal.bound < MOST_RELAYS * self._cheapest and relays < 2 * MOST_RELAYS:
-                    yield from (self._cheapest * count for count in subset_bounds(*layout, pace.subset_work))
+            yield self._cheapest * max(distances.chain(*self._layout), 1)
+        if len(self._unheard) and ground.open:
+            yield from self._in_the_open(pace)
+            if self._paths == 1 and relays < 2 * MOST_RELAYS and goal.bound < MOST_RELAYS * self._cheapest:
+                for count in subset_bounds(*self._layout, pace.subset_work):
+                    solved = len(self._unheard) <= _FEW_SENSORS and not len(ground.fixed.xy)
+                    yield self._cheapest * count
         spacing_m = ground.spacing_m(pace.pairs(relays, ground.open), pace.most_steps)
         loss = _LATTICE_LOSS * spacing_m / ground.settings.relay_range_m
-        if not (ground.open and relays > _SMALL_PLAN and goal.bound >= goal.upper * (1 - loss)):
+        hopeless = ground.open and relays > _SMALL_PLAN and goal.bound >= goal.upper * (1 - loss)
+        if not solved and not hopeless:
             yield from self._cuts(pace, relays, spacing_m)
+
+    def _in_the_open(self, pace: Pace) -> Iterator[float]:
+        if self._moats is None:
+            self._moats = self._cheapest * distances.moats(*self._layout)
+            yield self._moats
+            if self._paths == 1:
+                yield self._cheapest * distances.steiner(*self._layout)
+        for bound in self._cover(pace, self._moats):
+            yield self._moats + bound
 
     def _cover(self, pace: Pace, beyond: float) -> Iterator[float]:
         cost, given = self._ground.new_cost, self._ground.fixed
         if self._counting:
-            cost, given = 1.0, given._replace(cost=given.new * 1.0)
+            cost, given = 1.0, given._replace(cost=given.new.astype(float))
         work = pace.cover_work * max(len(self._unheard) / 10_000, 1) ** 0.5
         packing = cover_programme(self._unheard, self._range_m, cost, given, min(work / 2, _MOST_DISC_PAIRS))
         yield from cover_bounds(packing, work)
@@ -114,7 +122,7 @@ class Prover:
         yield 0.0
         heard = heard.where(heard.lengths > 0)
         heard = heard.where(needed(graph, heard))
-        packing = Packing(graph.port_values(places.new * 1.0 if self._counting else places.cost))
+        packing = Packing(graph.port_values(places.new.astype(float) if self._counting else places.cost))
         yield from cut_bounds(graph, heard, packing, pace.schedule(relays, self._ground.open), goal.halted)
 
         def missed(ports: Ints) -> Sets:

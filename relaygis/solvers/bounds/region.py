@@ -17,10 +17,10 @@ class Region(NamedTuple):
 
     Attributes:
         inside: The bits of each word of places.
-        log: The items that were added, in order. Those before `count[OPENED]` have their ports in the cut.
+        log: The items that were added, in order. Those before `tally[OPENED]` have their ports in the cut.
         entering: For each group, its ports in the cut.
         front: The groups that have any.
-        count: The lengths of those lists, the marks of the words that changed since the cut was last
+        tally: The lengths of those lists, the marks of the words that changed since the cut was last
             brought up to date, and the work done so far.
 
     """
@@ -29,7 +29,7 @@ class Region(NamedTuple):
     log: Ints
     entering: Ints
     front: Ints
-    count: Ints
+    tally: Ints
 
     @staticmethod
     def of(graph: Graph) -> "Region":
@@ -42,28 +42,28 @@ class Region(NamedTuple):
 @kernel
 def rewind(region: Region, logged: int) -> None:
     """Keep only the first additions, and forget the cut."""
-    for k in range(logged, region.count[LOGGED]):
+    for k in range(logged, region.tally[LOGGED]):
         region.inside[region.log[k] >> WORD] &= ~region.log[k]
-    for k in range(region.count[FRONT]):
+    for k in range(region.tally[FRONT]):
         region.entering[region.front[k]] = 0
-    region.count[LOGGED], region.count[OPENED], region.count[FRONT] = logged, 0, 0
+    region.tally[LOGGED], region.tally[OPENED], region.tally[FRONT] = logged, 0, 0
 
 
 @kernel
 def add(region: Region, sets: Sets, which: int) -> None:
     """Take in a set of places."""
-    inside, log, count = region.inside, region.log, region.count
+    inside, log, tally = region.inside, region.log, region.tally
     for k in range(sets.start[which], sets.start[which + 1]):
         word = sets.items[k] >> WORD
         new = sets.items[k] & BITS & ~inside[word]
         if new:
             inside[word] |= new
-            last = count[LOGGED] - 1
-            if last >= count[OPENED] and log[last] >> WORD == word:
+            last = tally[LOGGED] - 1
+            if last >= tally[OPENED] and log[last] >> WORD == word:
                 log[last] |= new
             else:
-                log[last + 1], count[LOGGED] = word << WORD | new, last + 2
-    count[WORK] += 1
+                log[last + 1], tally[LOGGED] = word << WORD | new, last + 2
+    tally[WORK] += 1
 
 
 @kernel
@@ -87,18 +87,18 @@ def absorb(graph: Graph, region: Region, group: int, bits: int) -> None:
 @kernel
 def open_next(graph: Graph, region: Region, free: Ints, watched: Ints) -> int:
     """Look at the ports of the next addition: absorb the free, put the watched in the cut. Gives its word."""
-    item = region.log[region.count[OPENED]]
-    region.count[OPENED] += 1
-    region.count[CHANGED] |= 1 << (item >> WORD & 63)
+    item = region.log[region.tally[OPENED]]
+    region.tally[OPENED] += 1
+    region.tally[CHANGED] |= 1 << (item >> WORD & 63)
     for group in range((item >> WORD) * graph.sectors, ((item >> WORD) + 1) * graph.sectors):
         if item & free[group]:
             absorb(graph, region, group, item & free[group])
         new = item & watched[group] & ~free[group]
         if new:
-            region.count[CHANGED] |= graph.marks[group] & -graph.marks[group]
+            region.tally[CHANGED] |= graph.marks[group] & -graph.marks[group]
         if new and not region.entering[group]:
-            region.front[region.count[FRONT]] = group
-            region.count[FRONT] += 1
+            region.front[region.tally[FRONT]] = group
+            region.tally[FRONT] += 1
         region.entering[group] |= new
     return item >> WORD
 
@@ -106,19 +106,19 @@ def open_next(graph: Graph, region: Region, free: Ints, watched: Ints) -> int:
 @kernel
 def close(graph: Graph, region: Region, free: Ints, watched: Ints) -> bool:
     """Open every addition, and bring the cut up to date. False if the region has reached the root."""
-    while region.count[OPENED] < region.count[LOGGED] and not region.inside[-1]:
+    while region.tally[OPENED] < region.tally[LOGGED] and not region.inside[-1]:
         open_next(graph, region, free, watched)
     if region.inside[-1]:
         return False
     kept = 0
-    for k in range(region.count[FRONT]):
+    for k in range(region.tally[FRONT]):
         group = region.front[k]
-        if graph.marks[group] & region.count[CHANGED]:
+        if graph.marks[group] & region.tally[CHANGED]:
             region.entering[group] = _still_entering(graph, region, group, region.entering[group])
         region.front[kept] = group
         kept += region.entering[group] != 0
-    region.count[WORK] += region.count[FRONT]
-    region.count[FRONT], region.count[CHANGED] = kept, 0
+    region.tally[WORK] += region.tally[FRONT]
+    region.tally[FRONT], region.tally[CHANGED] = kept, 0
     return True
 
 
@@ -132,13 +132,13 @@ def _still_entering(graph: Graph, region: Region, group: int, bits: int) -> int:
             left ^= bits & -bits
         bits &= bits - 1
         work += 1
-    region.count[WORK] += work
+    region.tally[WORK] += work
     return left
 
 
 @kernel
 def record(region: Region, cuts: Sets, row: int) -> None:
     """Write the cut as the next of some sets of ports."""
-    for k in range(region.count[FRONT]):
+    for k in range(region.tally[FRONT]):
         cuts.items[cuts.start[row] + k] = region.front[k] << WORD | region.entering[region.front[k]]
-    cuts.start[row + 1] = cuts.start[row] + region.count[FRONT]
+    cuts.start[row + 1] = cuts.start[row] + region.tally[FRONT]

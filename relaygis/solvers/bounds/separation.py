@@ -9,7 +9,7 @@ from relaygis.solvers.bounds.graph import Graph
 from relaygis.solvers.bounds.lanes import at_least, largest, total
 from relaygis.solvers.bounds.packing import Packing, Uses, balance
 from relaygis.solvers.bounds.region import FRONT, LOGGED, Region, absorb, add, close, record, rewind
-from relaygis.solvers.bounds.sets import WORD, Sets, packed
+from relaygis.solvers.bounds.sets import WORD, ZERO, Sets, packed
 from relaygis.streets.compiled import kernel
 
 _SHORT = 0.98
@@ -37,7 +37,7 @@ def separate(
     depth: float,
     light: float,
 ) -> None:
-    """Add up to one short cut for each sensor in turn, balanced at once so that the next search finds another.
+    """Add up to one short cut for each sensor in turn, balanced at once so that the next one differs.
 
     A search gets over n x `depth` moves with chance about 1 / n, so large regions are tried, but seldom.
     """
@@ -63,15 +63,15 @@ def _hunt(
     out: Sets,
     price: Floats,
 ) -> int:
-    rows = np.int64(0)
+    rows = ZERO
     for nth, sensor in enumerate(turn):
-        rewind(region, np.int64(0))
+        rewind(region, ZERO)
         add(region, heard, sensor)
         logged = _follow(graph, region, flow, moves[nth], shares[nth])
         rewind(region, logged)
-        if not close(graph, region, flow.free, graph.ports) or not region.count[FRONT]:
+        if not close(graph, region, flow.free, graph.ports) or not region.tally[FRONT]:
             continue
-        if out.start[rows] + region.count[FRONT] > len(out.items):
+        if out.start[rows] + region.tally[FRONT] > len(out.items):
             break
         record(region, out, rows)
         balance(out, rows, price, flow.use, flow.temperature, 1.0)
@@ -90,17 +90,17 @@ def _follow(graph: Graph, region: Region, flow: _Flow, moves: int, share: float)
         if not close(graph, region, flow.free, flow.heavy):
             break
         used, most = 0.0, 0.0
-        for k in range(region.count[FRONT]):
-            weight = total(flow.use, region.front[k] << WORD | region.entering[region.front[k]], 0)
-            used, most = used + weight, max(most, weight)
-        if used < lightest:
-            logged, lightest = region.count[LOGGED], used * _SHORT
-        if used < _EMPTY:
-            break
-        for k in range(region.count[FRONT]):
+        for k in range(region.tally[FRONT]):
             item = region.front[k] << WORD | region.entering[region.front[k]]
+            used += total(flow.use, item, 0)
+            most = max(most, total(flow.use, item & ~graph.rooted[region.front[k] // graph.sectors], 0))
+        if used < lightest:
+            logged, lightest = region.tally[LOGGED], used * _SHORT
+        if used < _EMPTY or most == 0:
+            break
+        for k in range(region.tally[FRONT]):
+            group = region.front[k]
+            item = group << WORD | region.entering[group] & ~graph.rooted[group // graph.sectors]
             if total(flow.use, item, 0) >= most * _HEAVY_GROUP:
-                absorb(
-                    graph, region, item >> WORD, at_least(flow.use, item, largest(flow.use, item, 0) * share)
-                )
+                absorb(graph, region, group, at_least(flow.use, item, largest(flow.use, item, 0) * share))
     return logged

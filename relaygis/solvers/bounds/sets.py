@@ -1,7 +1,7 @@
 """Sparse bit sets. Neighbouring sites have neighbouring numbers, so a set of them fills few words."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -12,6 +12,9 @@ from relaygis.streets.compiled import kernel
 
 WORD = 32
 BITS = (1 << WORD) - 1
+
+ZERO = cast(int, np.int64(0))
+"""A plain 0 has a type of its own, for which each kernel that it is passed to is compiled once more."""
 
 
 class Sets(NamedTuple):
@@ -83,4 +86,4 @@ def unpacked(words: Ints) -> Bools:
 @kernel
 def lowest(bits: int) -> int:
     """The place of the lowest bit that is set."""
-    return trailing_zeros(bits)
+    return trailing_zeros(bits)  # type: ignore[call-arg]

@@ -26,8 +26,10 @@ _MOST_BYTES = 500_000_000
 _FINEST, _FINE, _COARSEST = 100, 16, 6
 
 
-def subset_bounds(sensors: XY, roots: XY, sensor_range_m: float, relay_range_m: float, work: float) -> Iterator[int]:
-    """Solve for as many outlying sensors as so many operations on bytes allow. Yields 0 on the way."""
+def subset_bounds(
+    sensors: XY, roots: XY, sensor_range_m: float, relay_range_m: float, work: float
+) -> Iterator[int]:
+    """Solve for as many outlying sensors as so many operations on bytes allow. The bounds rise as it goes."""
     hull = Hull(np.concatenate([sensors, roots]), relay_range_m)
     count, steps = _affordable(len(sensors), 2 * hull.half_m / relay_range_m, work)
     if count < min(len(sensors), 3) or len(roots) > _MOST_ROOTS:
@@ -124,7 +126,7 @@ def _extend(further: Counts, floor: Counts, widths: Ints, stride: int, scratch: 
             while width < widths[rows]:
                 for cell in range(len(band)):
                     spare[cell] = band[cell]
-                _lower(band, spare, np.int64(1))
+                _lower(band, spare, 1)
                 width += 1
             _lower(near, band, rows * stride)
         changed = False
