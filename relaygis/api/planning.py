@@ -55,7 +55,7 @@ def curve(
     _check_strict(settings, found.unserved)
     years = radio.battery_years(problem.sensor_radio, found.sensor_range_m)
     years = None if years is None or np.isnan(years).any() else years
-    return Curve(**vars(found) | {"battery_years": years}, _inputs=problem.files)
+    return Curve(**vars(replace(found, battery_years=years)), _inputs=problem.files)
 
 
 def load(*, model: str = "streets", **sources: Any) -> Problem:

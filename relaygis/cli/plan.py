@@ -37,7 +37,8 @@ def command(
 
     targets = plan_targets(output, config, options, overwrite=overwrite)
     with progress(quiet=quiet) as monitor, ctrl_c_stops(monitor):
-        result, files = plan(config=config, monitor=monitor, **options), []
+        result = plan(config=config, monitor=monitor, **options)
+        files: list[str] = []
         for target in targets:
             monitor.report(f"Writing {target}")
             files += map(str, result.write(target, overwrite=overwrite, monitor=monitor))

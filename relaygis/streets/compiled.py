@@ -4,8 +4,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+wide = cast(Callable[[Any], int], np.int64)
+"""An index or a constant as a plain 64-bit integer, so that the kernel it goes to is compiled only once."""
+
+_NO_REFERENCE_COUNTS: dict[str, Any] = {"_nrt": False}
 
 
 def compiled(function: F) -> F:
@@ -15,10 +21,10 @@ def compiled(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a function that makes no array. It counts no references, so tuples of arrays pass cheaply."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **_NO_REFERENCE_COUNTS)(function))
 
 
 def inner(function: F) -> F:
     """Compile a kernel that only other kernels call. With no entry from Python it compiles far sooner."""
-    lean: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    lean = _NO_REFERENCE_COUNTS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, numba.njit(error_model="numpy", **lean)(function))

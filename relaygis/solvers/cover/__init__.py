@@ -1,6 +1,7 @@
 """The cheapest connected cover of a graph of candidate sites, by ruin and repair. It knows no geography."""
 
-from relaygis.solvers.cover.anneal import anneal, complete
+from relaygis.solvers.cover.anneal import anneal
+from relaygis.solvers.cover.building import complete, reinforce
 from relaygis.solvers.cover.graph import ANY, NEVER, Graph, make_graph
 
-__all__ = ["ANY", "NEVER", "Graph", "anneal", "complete", "make_graph"]
+__all__ = ["ANY", "NEVER", "Graph", "anneal", "complete", "make_graph", "reinforce"]

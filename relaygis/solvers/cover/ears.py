@@ -8,7 +8,7 @@ from relaygis.model import NONE, Ints
 from relaygis.solvers.cover.graph import NEVER, Graph
 from relaygis.solvers.cover.paths import Finder, Goal, lay_path
 from relaygis.solvers.cover.state import State
-from relaygis.streets.compiled import inner, kernel
+from relaygis.streets.compiled import inner, kernel, wide
 from relaygis.streets.links import Links
 
 
@@ -94,7 +94,7 @@ def lay_ear(graph: Graph, state: State, finder: Finder, walk: Walk, weak: int) -
     if lifeline != NONE:
         walk.barred[lifeline] = NEVER
     laid = lay_path(
-        graph, state, finder, sources, Goal(walk.side, walk.no_offer, walk.barred, np.int64(0), np.int64(0))
+        graph, state, finder, sources, Goal(walk.side, walk.no_offer, walk.barred, wide(0), wide(0))
     )
     walk.barred[lifeline] = 0
     return laid

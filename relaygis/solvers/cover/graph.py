@@ -107,7 +107,7 @@ def make_graph(
 
 @compiled
 def lowest_levels(links: Links, offer: Ints, sites: int, limit: int) -> Ints:
-    """The hops of each of the first `sites` nodes if all were chosen: a breadth-first search with late starts."""
+    """The hops of each site, up to a limit, if all were chosen: breadth-first search with late starts."""
     level, queue = np.full(len(offer), NEVER, np.int32), np.empty(len(offer), np.int32)
     head = tail = 0
     last_offer, hops = -1, NEVER

@@ -7,7 +7,7 @@ import numpy as np
 from relaygis.model import NONE, Floats, Ints
 from relaygis.solvers.cover.graph import NEVER, Graph
 from relaygis.solvers.cover.state import State, flip, need_of, random
-from relaygis.streets.compiled import inner
+from relaygis.streets.compiled import inner, wide
 
 _TASTE = np.dtype(
     [
@@ -51,9 +51,8 @@ def make_finder(graph: Graph, unit: float, share: float) -> Finder:
     nodes = len(graph.xy) + 1
     taste = np.array([(unit, share, 0.5, 0.05, np.inf, 0.0, 0.0, np.inf)], _TASTE)
     sources, came_from, depth, heap_node = np.zeros((4, nodes), np.int32)
-    return Finder(
-        taste, sources, np.zeros(nodes, np.int64), came_from, depth, *np.zeros((2, nodes)), heap_node
-    )
+    spent, heap_key = np.zeros((2, nodes))
+    return Finder(taste, sources, np.zeros(nodes, np.int64), came_from, depth, spent, heap_key, heap_node)
 
 
 @inner
@@ -64,7 +63,7 @@ def serve(graph: Graph, state: State, finder: Finder, client: int) -> bool:
     for k in range(graph.heard_by.start[client], graph.heard_by.start[client + 1]):
         if not wants_another or state.slot[graph.heard_by.to[k]] == NONE:
             finder.sources[count], count = graph.heard_by.to[k], count + 1
-    goal = Goal(state.level, graph.offer, graph.floor, graph.step, np.int64(need_of(graph, client)))
+    goal = Goal(state.level, graph.offer, graph.floor, graph.step, wide(need_of(graph, client)))
     return lay_path(graph, state, finder, count, goal)
 
 
@@ -73,7 +72,7 @@ def rejoin(graph: Graph, state: State, finder: Finder, node: int) -> bool:
     """Connect a chosen site."""
     finder.sources[0] = node
     goal = Goal(state.level, graph.offer, graph.floor, graph.step, graph.ceiling)
-    return lay_path(graph, state, finder, np.int64(1), goal)
+    return lay_path(graph, state, finder, wide(1), goal)
 
 
 @inner
@@ -87,7 +86,7 @@ def lay_path(graph: Graph, state: State, finder: Finder, sources: int, goal: Goa
             if state.blocked[node]:
                 return False
             flip(graph, state, node)
-        node = np.int64(finder.came_from[node])
+        node = wide(finder.came_from[node])
     return True
 
 
@@ -114,6 +113,7 @@ def _lightest_path(graph: Graph, state: State, finder: Finder, sources: int, goa
             finder.seen[other], finder.came_from[other] = stamp, node
             finder.depth[other], finder.spent[other] = depth + goal.step, spent + price
 
+            totals.work += 25
             level, meets_stray = goal.offer[other], False
             for j in range(graph.links.start[other], graph.links.start[other] + state.near_count[other]):
                 level = min(level, goal.level[state.near[j]] + goal.step)

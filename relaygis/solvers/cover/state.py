@@ -6,17 +6,16 @@ import numpy as np
 
 from relaygis.model import NONE, Bools, Ints
 from relaygis.solvers.cover.graph import NEVER, Graph
-from relaygis.streets.compiled import inner
+from relaygis.streets.compiled import inner, wide
 
 _TOTALS = np.dtype(
     [
         ("cost", "f8"),
         ("members", "i8"),
         ("adrift", "i8"),  # chosen sites that are not connected
-        ("critical", "i8"),  # clients with no hearer to spare
         ("changes", "i8"),
         ("stamp", "i8"),
-        ("work", "i8"),
+        ("work", "i8"),  # a count of the operations so far, weighed roughly by their time
         ("random", "u8"),
     ],
     align=True,
@@ -75,7 +74,7 @@ def empty_state(graph: Graph, seed: int) -> State:
         blocked=ints(nodes),
         level=ints(nodes, NEVER),
         parent=ints(nodes, NONE),
-        journal=ints(8 * nodes + 64),
+        journal=ints(3 * nodes + 2),
         queue=ints(1 << (nodes + 1).bit_length()),
         queued=np.zeros(nodes, bool),
     )
@@ -89,7 +88,7 @@ def random(state: State) -> float:
     x ^= x >> np.uint64(7)
     x ^= x << np.uint64(17)
     state.totals[0].random = x
-    return np.int64(x >> np.uint64(11)) * 2.0**-53
+    return wide(x >> np.uint64(11)) * 2.0**-53
 
 
 @inner
@@ -97,6 +96,8 @@ def flip(graph: Graph, state: State, node: int) -> None:
     """Choose a node, or let a chosen one go, and note that in the journal."""
     state.journal[state.totals[0].changes] = node
     state.totals[0].changes += 1
+    state.totals[0].work += 200 + 3 * (graph.links.start[node + 1] - graph.links.start[node])
+    state.totals[0].work += 10 * (graph.hears.start[node + 1] - graph.hears.start[node])
     if state.slot[node] == NONE:
         _add(graph, state, node)
     else:
@@ -107,7 +108,7 @@ def flip(graph: Graph, state: State, node: int) -> None:
 def undo(graph: Graph, state: State, changes: int) -> None:
     """Go back to when the journal had this many entries."""
     while state.totals[0].changes > changes:
-        flip(graph, state, np.int64(state.journal[state.totals[0].changes - 1]))
+        flip(graph, state, wide(state.journal[state.totals[0].changes - 1]))
         state.totals[0].changes -= 2
 
 
@@ -163,6 +164,7 @@ def _drop(graph: Graph, state: State, node: int) -> None:
             if state.parent[state.near[k]] == lost:
                 state.queue[tail], tail = state.near[k], tail + 1
     totals.adrift -= node < graph.sites
+    totals.work += 20 * tail
     state.queue[0] = state.queue[tail - 1]
     _settle(graph, state, tail - 1)
 
@@ -178,11 +180,8 @@ def _strike(lists: Ints, first: int, remaining: int, node: int) -> None:
 def _recount(graph: Graph, state: State, client: int, hearers: int, change: int) -> None:
     """A client's hearers have just risen to this number (change -1), or are falling from it (+1)."""
     if hearers == graph.demand[client]:
-        state.totals[0].critical -= change
         for k in range(graph.heard_by.start[client], graph.heard_by.start[client + 1]):
             state.gain[graph.heard_by.to[k]] += change
-    elif hearers == graph.demand[client] + 1:
-        state.totals[0].critical += change
 
 
 @inner
@@ -195,7 +194,7 @@ def _settle(graph: Graph, state: State, tail: int) -> None:
         node, head = state.queue[head & ring], head + 1
         state.queued[node] = False
         first, last = graph.links.start[node], graph.links.start[node] + state.near_count[node]
-        level, parent = np.int64(graph.offer[node]), NONE
+        level, parent = wide(graph.offer[node]), NONE
         for k in range(first, last):
             if state.level[state.near[k]] + graph.step < level:
                 level, parent = state.level[state.near[k]] + graph.step, state.near[k]

@@ -18,7 +18,7 @@ class Tree(NamedTuple):
     parent: Ints
 
     def depths(self) -> tuple[Ints, Ints, Ints]:
-        """For each node: its hops from the root, the hops to its deepest descendant, and its subtree's size."""
+        """For each node: the hops to the root and to its deepest descendant, and its subtree's size."""
         order, parent = self.order[1:].tolist(), self.parent.tolist()
         hops, height, size = [0] * len(parent), [0] * len(parent), [1] * len(parent)
         for node in order:

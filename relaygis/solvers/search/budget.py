@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from relaygis.errors import BudgetError
-from relaygis.model import TIE_M, Bound, Monitor, Placement, Problem, Scope
+from relaygis.model import TIE_M, Bound, Floats, Ints, Monitor, Placement, Problem, Scope
 from relaygis.options import Settings
 from relaygis.solvers import bounds
 from relaygis.solvers.search.fewest import prove
@@ -36,7 +36,6 @@ def smallest_range(problem: Problem, settings: Settings, monitor: Monitor) -> Pl
     range_m = float(needs_m.max())
 
     stage.report(f"Proving a lower bound for a range of {range_m:.4g} m", 0.85)
-    served = np.flatnonzero(study.roll.served)
     least_m = bounds.least_range(
         study.problem,
         settings,
@@ -51,26 +50,32 @@ def smallest_range(problem: Problem, settings: Settings, monitor: Monitor) -> Pl
     bound = Bound(
         scope=scope, min_range_m=least_m, optimal=relays.new <= budget and range_m <= least_m + 2 * TIE_M
     )
-    pinned = served[(study.floors_m >= range_m - TIE_M) & (range_m > TIE_M)]
-    if len(pinned):
-        place = "site" if scope == Scope.GIVEN_SITES else "street"
-        study.notes.append(
-            f"The range is pinned by a sensor's distance from the nearest {place}, not by the budget: more relays "
-            "cannot shorten it."
-            + (" A lower --max-snap leaves such sensors out." if place == "street" else "")
-        )
-    else:
-        pinned = served[(needs_m >= range_m - TIE_M) & (range_m > TIE_M)]
-    if settings.model == "plane" and not bound.optimal and range_m <= (1 + settings.epsilon) * least_m:
-        study.notes.append(
-            f"The range is proven to be within {settings.epsilon * 100:.3g}% of the best for {budget:,} relays."
-        )
-    if relays.new > budget:
-        study.notes.append(
-            f"It overruns the budget of {budget:,} by {relays.new - budget:,}, as --overrun allows."
-        )
+    pinned = _explain(study, needs_m, bound, relays.new)
     placement = study.placement(range_m, relays, bound, interrupted=monitor.stopped)
     return replace(placement, pinned_by=tuple(pinned.tolist()))
+
+
+def _explain(study: Study, needs_m: Floats, bound: Bound, relays: int) -> Ints:
+    """Add notes on what holds the range where it is, and return the sensors that do."""
+    settings, range_m, budget = study.settings, float(needs_m.max()), study.settings.max_relays or 0
+    remote = (study.floors_m >= range_m - TIE_M) & (range_m > TIE_M)
+    if remote.any():
+        place = "site" if bound.scope == Scope.GIVEN_SITES else "street"
+        study.notes.append(
+            f"A sensor's distance from the nearest {place} holds the range, and not the budget, so more "
+            "relays cannot shorten it." + " A lower --max-snap leaves such sensors out." * (place == "street")
+        )
+    is_near = range_m <= (1 + settings.epsilon) * (bound.min_range_m or 0.0)
+    if settings.model == "plane" and is_near and not bound.optimal:
+        study.notes.append(
+            f"The range is proven to be at most {settings.epsilon * 100:.3g}% above the best for this budget."
+        )
+    if relays > budget:
+        study.notes.append(
+            f"It overruns the budget of {budget:,} by {relays - budget:,}, as --overrun allows."
+        )
+    pins = remote if remote.any() else (needs_m >= range_m - TIE_M) & (range_m > TIE_M)
+    return np.flatnonzero(study.roll.served)[pins]
 
 
 class _Descent:
@@ -158,7 +163,7 @@ class _Descent:
         return relays
 
 
-def _ladder(study: Study, most: int) -> np.ndarray:
+def _ladder(study: Study, most: int) -> Floats:
     """The ranges to try, from one that no plan can beat up to the longest allowed."""
     settings, lowest_m = study.settings, study.lowest_range_m(most)
     epsilon = settings.epsilon if settings.model == "plane" else float(np.clip(2e-5 * most, 1e-4, 5e-3))

@@ -105,7 +105,7 @@ def _spots(xy: XY, eye: XY, cost: float | np.ndarray, kind: int) -> Spots:
 
 
 def _allowed(spots: Spots, avoid: shapely.STRtree | None) -> Spots:
-    allowed = np.isfinite(spots.eye).all(axis=1)
+    allowed = np.isfinite(spots.eye[:, 0])
     if avoid is not None:
         allowed[avoid.query(shapely.points(spots.xy), predicate="dwithin", distance=1e-4)[0]] = False
     return spots.take(allowed)

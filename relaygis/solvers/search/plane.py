@@ -1,7 +1,5 @@
 """Where free relays may stand in the plane. Every sample lies near a sensor, a relay or an obstacle."""
 
-import os
-
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
@@ -11,8 +9,6 @@ from relaygis.model import XY, Floats, Problem, Shapes
 from relaygis.options import Settings
 from relaygis.solvers.search.construction import chains, hops_between, scattered, shortest_tree
 from relaygis.streets.links import Nodes
-
-Q = [float(x) for x in os.environ.get("QP", "8 8 4 4 4 300").split()]
 
 MAX_CHAIN_RELAYS = 200_000
 _MAX_LATTICE = 200_000
@@ -36,7 +32,8 @@ class PlaneSpace:
         ends = shortest_tree(anchors.xy[:1], np.concatenate([anchors.xy[1:], hubs]))
         if (relays := (hops_between(*ends, self._range_m) - 1).sum()) > MAX_CHAIN_RELAYS:
             raise InputError(
-                f"Joining these sensors takes about {relays:,} relays, above the limit of {MAX_CHAIN_RELAYS:,}.",
+                f"Joining these sensors takes about {relays:,} relays, "
+                f"above the limit of {MAX_CHAIN_RELAYS:,}.",
                 "Check for a sensor or a base that is far from the rest, or use a longer --relay-range.",
             )
         if self.is_open and not (settings.max_hops or settings.place_bases or settings.survive_failure):
@@ -70,33 +67,33 @@ class PlaneSpace:
         return np.concatenate(found)
 
     def sample(self, relays: Nodes, sensors: Nodes, sensor_range_m: float, rng: np.random.Generator) -> XY:
-        """So many points for each relay, and fewer where the relays crowd, as links grow with the square."""
-        xy, range_m = relays.xy, self._range_m
-        relay_tree, sensor_tree = KDTree(xy), KDTree(sensors.xy)
-        crowd = relay_tree.count_neighbors(relay_tree, range_m) / len(xy)
-        unit = max(len(xy) * np.clip(Q[5] / 30 / crowd, 0.15, 1), 20)
+        """So many points for each relay, and fewer where relays crowd, since links grow with the square."""
+        far_m, near_m = self._range_m, sensor_range_m
+        relay_tree, sensor_tree = KDTree(relays.xy), KDTree(sensors.xy)
+        crowd = relay_tree.count_neighbors(relay_tree, far_m) / relays.size
+        unit = max(relays.size * np.clip(10 / crowd, 0.15, 1), 20)
 
-        def around(share: float, centres: XY, radius_m: float) -> tuple[XY, XY]:
+        def around(share: int, centres: XY, radius_m: float) -> tuple[XY, XY]:
             picked = centres[rng.integers(len(centres), size=int(share * unit))]
-            return picked, picked + radius_m * rng.random((len(picked), 1)) ** 0.5 * _heading(
-                rng.random(len(picked))
-            )
+            distance_m = radius_m * np.sqrt(rng.random((len(picked), 1)))
+            return picked, picked + distance_m * _heading(rng.random(len(picked)))
 
-        def pairs(share: float, centres: XY, radius_m: float, others: KDTree) -> tuple[XY, XY]:
+        def pairs(share: int, centres: XY, radius_m: float, others: KDTree) -> tuple[XY, XY]:
             picked, probes = around(share, centres, radius_m)
-            return picked, others.data[others.query(probes)[1]]
+            return picked, others.data[others.query(probes, workers=-1)[1]]
 
+        hearing = _crossings(*pairs(30, sensors.xy, 2 * near_m, sensor_tree), near_m, near_m)
+        heard = sensor_tree.query_ball_point(hearing, near_m + 1e-7, return_length=True, workers=-1)
+        best_first = hearing[np.argsort(-heard - 1.5 * rng.random(len(heard)), kind="stable")]
         found = [
-            around(Q[3] / 2, xy, range_m)[1],
-            around(Q[3] / 2, xy, sensor_range_m / 2)[1],
-            _crossings(
-                *pairs(Q[0], sensors.xy, 2 * sensor_range_m, sensor_tree), sensor_range_m, sensor_range_m
-            ),
-            _crossings(*pairs(Q[1], xy, range_m + sensor_range_m, sensor_tree), range_m, sensor_range_m),
-            _crossings(*pairs(Q[2], xy, 2 * range_m, relay_tree), range_m, range_m),
-            _strides(*pairs(Q[4] / 2, xy, 3 * range_m, sensor_tree), range_m),
-            _strides(*pairs(Q[4] / 2, xy, 3 * range_m, relay_tree), range_m),
-            _strides(*pairs(2, sensors.xy, 2 * range_m, relay_tree), sensor_range_m, most=1),
+            _thinned(best_first, max(near_m, 0.01) * rng.uniform(0.3, 0.4)),
+            _crossings(*pairs(8, relays.xy, far_m + near_m, sensor_tree), far_m, near_m),
+            _crossings(*pairs(4, relays.xy, 2 * far_m, relay_tree), far_m, far_m),
+            _strides(*pairs(2, relays.xy, 3 * far_m, sensor_tree), far_m),
+            _strides(*pairs(2, relays.xy, 3 * far_m, relay_tree), far_m),
+            _strides(*pairs(2, sensors.xy, 2 * far_m, relay_tree), near_m, most=1),
+            around(2, relays.xy, far_m)[1],
+            around(2, relays.xy, near_m / 2)[1],
             rng.permutation(self._kerbs)[: int(20 * unit)],
         ]
         return np.concatenate(found)
@@ -130,6 +127,7 @@ def _kerbs(obstacles: Shapes, spacing_m: float) -> XY:
 
 
 def _thinned(xy: XY, cell_m: float) -> XY:
+    """The first point in each cell of a grid."""
     return xy[np.unique(np.floor(xy / cell_m) @ [1, 1j], return_index=True)[1]]
 
 

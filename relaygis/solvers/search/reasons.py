@@ -17,7 +17,7 @@ class Roll:
         self._problem, self._settings, xy = problem, settings, problem.sensors.xy
         self.status, self.reason = np.full(len(xy), str(Status.SERVED), object), np.full(len(xy), "", object)
         self.served = np.ones(len(xy), bool)
-        self.leave_out(~np.isfinite(xy).all(axis=1), Status.NO_POSITION, "It has no usable position.")
+        self.leave_out(~np.isfinite(xy.sum(axis=1)), Status.NO_POSITION, "It has no usable position.")
         self.snap_m = np.zeros(len(xy))
         if settings.model != "plane" and problem.streets is not None:
             self.snap_m, limit_m = snap(problem.streets.lines, xy).distance_m, settings.max_snap_m

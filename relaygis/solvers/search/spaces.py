@@ -1,6 +1,5 @@
 """Where free relays may stand: what any such space offers, and the space of centerlines."""
 
-import os
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +11,7 @@ from relaygis.streets.network import Network
 from relaygis.streets.sight import Sight
 from relaygis.streets.snap import snap
 
-Q = [float(x) for x in os.environ.get("Q", "16 1 1 1").split()]
+_STEPS_PER_RANGE = 16
 
 
 class Space(Protocol):
@@ -46,7 +45,7 @@ class StreetSpace:
 
     def survey(self, sensors: Nodes, anchors: Nodes, sensor_range_m: float) -> XY:
         """Even steps, corners, and the feet of the anchors."""
-        steps = self._network.steps(self._range_m / 16, np.random.default_rng(0))
+        steps = self._network.steps(self._range_m / _STEPS_PER_RANGE, np.random.default_rng(0))
         return np.concatenate([steps, self._corners, snap(self._lines, anchors.xy).xy])
 
     def rescue(self, sensors: Nodes, bases: Nodes, sensor_range_m: float) -> XY:
@@ -55,12 +54,11 @@ class StreetSpace:
 
     def sample(self, relays: Nodes, sensors: Nodes, sensor_range_m: float, rng: np.random.Generator) -> XY:
         """Even steps from a new start, corners, and points at full range."""
-        steps = self._network.steps(self._range_m / Q[0], rng)
+        steps = self._network.steps(self._range_m / _STEPS_PER_RANGE, rng)
         if self._rims[0] != sensor_range_m:
             self._rims = sensor_range_m, self._rim(sensors, sensor_range_m)
-        rims = rng.permutation(self._rims[1])[: int(len(steps) * Q[1])]
-        corners = self._corners[rng.random(len(self._corners)) < Q[2]]
-        return np.concatenate([steps, corners, rims, self._rim(relays, self._range_m)[: int(Q[3] * 1e9)]])
+        rims = rng.permutation(self._rims[1])[: len(steps)]
+        return np.concatenate([steps, self._corners, rims, self._rim(relays, self._range_m)])
 
     def _rim(self, centres: Nodes, radius_m: float) -> XY:
         xy, centre = self._network.rim(centres.xy, radius_m)

@@ -23,7 +23,7 @@ from relaygis.solvers.search.taut import pull_taut
 from relaygis.solvers.search.windows import Task
 from relaygis.streets.links import Nodes, links_between
 
-_SWEEPS = {"quick": 3, "normal": 24, "thorough": 200}
+_SWEEPS = {"quick": 2, "normal": 18, "thorough": 150}
 
 
 class Study:
@@ -192,7 +192,7 @@ class Study:
         length_m = np.hypot(*(sensors.xy[heard_by.source] - relays.xy[heard_by.to]).T)
         length_m = np.append(length_m[np.lexsort((length_m, heard_by.source))], [np.inf, np.inf])
         return np.where(
-            heard_by.degree[:, None] > [0, 1], length_m[heard_by.start[:-1, None] + [0, 1]], np.inf
+            heard_by.degree[:, None] > [0, 1], length_m[heard_by.start[:-1, None] + np.arange(2)], np.inf
         )
 
     def placement(

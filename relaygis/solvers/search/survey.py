@@ -3,8 +3,7 @@
 import numpy as np
 
 from relaygis.model import Bools, Ints
-from relaygis.solvers.cover import ANY, NEVER, Graph, complete, make_graph
-from relaygis.solvers.cover.anneal import reinforce
+from relaygis.solvers.cover import ANY, NEVER, Graph, complete, make_graph, reinforce
 from relaygis.solvers.cover.graph import lowest_levels
 from relaygis.solvers.search.backbone import with_root
 from relaygis.solvers.search.ground import Ground
@@ -25,7 +24,7 @@ class Survey:
         self.links = links_among(ground.sight, self.sites.nodes, ground.range_m)
 
     def hops(self, ground: Ground, bases: Nodes, heard_by: Links, limit: int = ANY) -> Ints:
-        """For each sensor, the fewest hops from any of its hearers to these bases; NEVER if above the limit."""
+        """For each sensor, the fewest hops from a hearer to these bases; NEVER if above the limit."""
         offer = np.full(self.sites.size, NEVER, np.int32)
         offer[links_between(ground.sight, bases, self.sites.nodes, ground.range_m).to] = 1
         hops = np.append(lowest_levels(self.links, offer, self.sites.size, limit)[heard_by.to], NEVER)

@@ -3,7 +3,6 @@
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from relaygis.solvers.search.stage import Stage
 from relaygis.solvers.search.taut import pull_taut
 from relaygis.solvers.search.windows import Task, Tiling
 
-S = [float(x) for x in os.environ.get("S", "0.16 0.08 40 160").split()]
+_HOT, _COLD = 0.17, 0.08
+_WORK_PER_RELAY = {"quick": 150_000, "normal": 400_000, "thorough": 600_000}
 
 
 def improve(
@@ -28,12 +28,10 @@ def improve(
         if stage.deadline is not None:
             done = max(done, (time.monotonic() - began) / (stage.deadline - began))
         stage.report(f"Searching at {task.sensor_range_m:.4g} m: {best.new:,} relays so far", done)
-        temperature = heat * (S[0] + (S[1] - S[0]) * done) * (sweep < sweeps - 1 and done < 0.95)
-        relays = _sweep(task, relays, stage, temperature, polish=False)
+        is_last = sweep == sweeps - 1 or done > 0.95
+        relays = _sweep(task, relays, stage, 0.0 if is_last else heat * (_HOT + (_COLD - _HOT) * done))
         if task.ground.is_open:
             relays = pull_taut(task, relays, stage.rng)
-        if os.environ.get("V"):
-            print(sweep, relays.size, end="; ", flush=True)
         if relays.total <= best.total + 1e-9:
             best = relays
     return best
@@ -45,33 +43,30 @@ def polish(task: Task, relays: Spots, sweeps: int, stage: Stage) -> Spots:
         if stage.over or not relays.new:
             break
         stage.report(f"Shortening chains and links: {relays.new:,} relays", sweep / sweeps)
-        relays = _sweep(task, relays, stage, 0.0, polish=True)
+        polished = _sweep(task, relays, stage, 0.0, polish=True)
+        if polished.total <= relays.total + 1e-9:
+            relays = polished
     return relays
 
 
-def _sweep(task: Task, relays: Spots, stage: Stage, temperature: float, *, polish: bool) -> Spots:
+def _sweep(task: Task, relays: Spots, stage: Stage, temperature: float, *, polish: bool = False) -> Spots:
     # Every random choice is made here, in one thread, so the core count cannot change the plan.
-    tiling = Tiling(task, relays, stage.rng.uniform(0.5, 1.5) * S[3], stage.rng, polish=polish)
+    tiling = Tiling(task, relays, stage.rng, polish=polish)
     seeds = stage.rng.integers(2**63, size=tiling.count).tolist()
-    with ThreadPoolExecutor(_cores()) as pool:
-        results = pool.map(
-            partial(_improve_window, tiling, stage, temperature, polish), range(tiling.count), seeds
+
+    def improve_window(tile: int) -> Spots | None:
+        if stage.over or tile not in tiling.tile:
+            return None
+        graph, sites, held = tiling.window(tile)
+        work = _WORK_PER_RELAY[task.ground.settings.effort] * held
+        chosen = anneal(
+            graph, np.arange(held), work=work, temperature=temperature, seed=seeds[tile], polish=polish
         )
-        return tiling.merge(
-            {tile: found for tile, found in enumerate(results) if found is not None}
-        ).distinct()
+        return sites.take(chosen)
 
-
-def _improve_window(
-    tiling: Tiling, stage: Stage, temperature: float, polish: bool, tile: int, seed: int
-) -> Spots | None:
-    if stage.over or tile not in tiling.tile:
-        return None
-    graph, sites, held = tiling.window(tile)
-    steps = int(S[2]) * held
-    return sites.take(
-        anneal(graph, np.arange(held), steps=steps, temperature=temperature, seed=seed, polish=polish)
-    )
+    with ThreadPoolExecutor(_cores()) as pool:
+        results = enumerate(pool.map(improve_window, range(tiling.count)))
+        return tiling.merge({tile: found for tile, found in results if found is not None}).distinct()
 
 
 def _cores() -> int:

@@ -101,7 +101,7 @@ def _add_meeting_points(xy: XY, parent: Ints, range_m: float, rng: np.random.Gen
     before = sum(hops_between(corners[:, 0], corners[:, k], range_m) for k in (1, 2))
     after = np.linalg.norm(corners - meeting[:, None], axis=2).sum(axis=1) / range_m
     rounded = sum(hops_between(meeting, corners[:, k], range_m) for k in range(3))
-    parents, added, used = parent.tolist(), [], set()
+    parents, added, used = parent.tolist(), [], set[int]()
     # With whole hops the three arms may at first need one more. Only a long fork is worth that risk.
     for k in np.flatnonzero((rounded <= before + (len(child) < 30)) & (after < before - 1)).tolist():
         pair = {int(chain[one[k]]), int(chain[other[k]])}

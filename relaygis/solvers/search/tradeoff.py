@@ -18,7 +18,7 @@ def curve(problem: Problem, settings: Settings, monitor: Monitor) -> Curve:
     longest_m, floor_m = study.task.sensor_range_m, float(study.floors_m.max())
     shortest_m = min(max(floor_m, _SHORTEST_FRACTION * longest_m), longest_m)
     ranges_m = np.unique(np.geomspace(longest_m, shortest_m, _POINTS[settings.effort]))[::-1].tolist()
-    relays, points, most_exposed = study.first, [], 0
+    relays, points, most_exposed = study.first, list[tuple[int, float]](), 0
     for done, range_m in enumerate(ranges_m):
         start = None if points and stage.over else study.start(range_m, relays)
         if start is None:
@@ -37,7 +37,8 @@ def curve(problem: Problem, settings: Settings, monitor: Monitor) -> Curve:
     elif floor_m >= shortest_m:
         sensor = problem.sensors.ids[np.flatnonzero(study.roll.served)[study.floors_m.argmax()]]
         study.notes.append(
-            f"No budget gives less than {floor_m:.4g} m: sensor {sensor} is that far from any place where a relay may stand."
+            f"No budget gives less than {floor_m:.4g} m: sensor {sensor} is that far from any place "
+            "where a relay may stand."
         )
     served = int(study.roll.served.sum())
     return Curve(

@@ -19,6 +19,7 @@ from relaygis.solvers.search.ground import Ground
 from relaygis.solvers.search.spots import EXISTING, Spots
 from relaygis.streets.links import Links, Nodes, links_among, links_between
 
+_WINDOW_RELAYS = (100, 400)
 _DETOUR_RANGES = 4
 
 
@@ -43,21 +44,19 @@ class Window(NamedTuple):
 class Tiling:
     """One random way to share out the relays, the sensors and some fresh sites among windows."""
 
-    def __init__(
-        self, task: Task, relays: Spots, size: float, rng: np.random.Generator, *, polish: bool
-    ) -> None:
+    def __init__(self, task: Task, relays: Spots, rng: np.random.Generator, *, polish: bool) -> None:
         self.task, self.relays, ground = task, relays.take(rng.permutation(relays.size)), task.ground
         self._links = links = backbone(ground, self.relays.nodes)
-        self.count = max(1, round(relays.size / size))
+        size = np.exp(rng.uniform(*np.log(_WINDOW_RELAYS)))
+        self.count = max(1, 2 * round(relays.size / size / 2))
         home = np.append(_split(self.relays.xy, self.count, rng), NONE)
 
         tree = span(links, fewest_hops=polish or ground.settings.max_hops is not None)
         self._parent, (hops, height, self._dependants) = tree.parent[:-1], tree.depths()
         self._max_hops = int(hops.max()) if polish else ground.settings.max_hops
         if self._max_hops:
-            self._level = hops + ((self._max_hops - hops - height) * (0 if polish else rng.random())).astype(
-                int
-            )
+            spare_hops = (self._max_hops - hops - height) * (0 if polish else rng.random())
+            self._level = hops + spare_hops.astype(int)
         else:
             self._level = np.argsort(tree.order)
 
@@ -73,7 +72,7 @@ class Tiling:
         self._share_sites(home, rng)
 
     def _share_sensors(self, rng: np.random.Generator) -> None:
-        """Each sensor is the duty of the windows of one or two of its hearers, and of none if those are frozen."""
+        """A sensor is the duty of the window of one hearer, or of two. A frozen one needs no window."""
         task = self.task
         heard_by = links_between(task.ground.sight, task.sensors, self.relays.nodes, task.sensor_range_m)
         sensor, relay = heard_by.source, heard_by.to

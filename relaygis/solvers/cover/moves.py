@@ -1,0 +1,141 @@
+"""The three parts of a step: ruin a few neighbouring relays, repair the damage, and prune what is spare."""
+
+import numpy as np
+
+from relaygis.model import NONE, Ints
+from relaygis.solvers.cover.ears import Walk, lay_ear, weak_spot
+from relaygis.solvers.cover.graph import NEVER, Graph
+from relaygis.solvers.cover.paths import Finder, rejoin, serve
+from relaygis.solvers.cover.state import State, flip, is_connected, is_served, is_spare, random, undo
+from relaygis.streets.compiled import inner, wide
+
+_LARGEST_RUIN = 10
+_TRIMS = 0.6
+_NEAR_RANGES = 2.5
+_FAR_REPAIRS = (
+    0.15  # these may join a cut-off piece at any of its relays, which is slow but moves whole branches
+)
+
+
+@inner
+def ruin(graph: Graph, state: State, finder: Finder, todo: Ints) -> None:
+    """Drop a clump of relays, grown along links or by distance, and aim the repair at that place."""
+    totals, taste = state.totals[0], finder.taste[0]
+    node = graph.sites
+    while node >= graph.sites:
+        node = wide(state.members[int(random(state) * totals.members)])
+    taste.x, taste.y = graph.xy[node, 0], graph.xy[node, 1]
+    taste.radius_m = np.inf if random(state) < _FAR_REPAIRS else _NEAR_RANGES * graph.range_m
+    by_links = random(state) < 0.5
+    for _ in range(1 + int(_LARGEST_RUIN * random(state) * random(state))):
+        flip(graph, state, node)
+        found = _frontier(graph, state, todo) if by_links else 0
+        node = _draw(state, todo, found) if found else _nearest(graph, state, taste.x, taste.y)
+        if node == NONE:
+            break
+    if random(state) < _TRIMS:
+        _trim(graph, state)
+
+
+@inner
+def _trim(graph: Graph, state: State) -> None:
+    """Drop the chains that led only to what is gone, so that they can be laid another way."""
+    done = 0
+    while done < state.totals[0].changes:
+        gone, done = state.journal[done], done + 1
+        for k in range(graph.links.start[gone] + state.near_count[gone] - 1, graph.links.start[gone] - 1, -1):
+            node = wide(state.near[k])
+            if state.near_count[node] <= 1 and is_spare(graph, state, node):
+                flip(graph, state, node)
+
+
+@inner
+def repair(graph: Graph, state: State, finder: Finder, walk: Walk, todo: Ints) -> bool:
+    """Connect what the ruin cut off, in random order, and then lay any ears that are missing."""
+    for left in range(_damage(graph, state, todo), 0, -1):
+        entry = _draw(state, todo, left)
+        if entry >= 0 and state.level[entry] == NEVER and not rejoin(graph, state, finder, entry):
+            return False
+        while entry < 0 and not is_served(graph, state, ~entry):
+            if not serve(graph, state, finder, ~entry):
+                return False
+    while True:
+        weak = weak_spot(graph, state, walk)
+        if weak == NONE:
+            return rejoin_all(graph, state, finder)
+        if not lay_ear(graph, state, finder, walk, weak):
+            return False
+
+
+@inner
+def _damage(graph: Graph, state: State, todo: Ints) -> int:
+    """List the sites beside the ruin, and as ~client the clients that it left unserved."""
+    count, first_port = _frontier(graph, state, todo), len(graph.demand) - len(graph.port_need)
+    for gone in state.journal[: state.totals[0].changes]:
+        for client in graph.hears.to[graph.hears.start[gone] : graph.hears.start[gone + 1]]:
+            if client < first_port and state.held_count[client] < graph.demand[client]:
+                todo[count], count = ~client, count + 1
+    for client in range(first_port, len(graph.demand)):
+        if not is_served(graph, state, client):
+            todo[count], count = ~client, count + 1
+    return count
+
+
+@inner
+def rejoin_all(graph: Graph, state: State, finder: Finder) -> bool:
+    """Connect every chosen site that is still adrift."""
+    slot = 0
+    while state.totals[0].adrift:
+        node, slot = wide(state.members[slot]), slot + 1
+        if node < graph.sites and state.level[node] == NEVER and not rejoin(graph, state, finder, node):
+            return False
+    return True
+
+
+@inner
+def prune(graph: Graph, state: State, walk: Walk, todo: Ints) -> None:
+    """Drop the relays near the changes that nothing needs any more."""
+    pruned = True
+    while pruned:
+        pruned = False
+        for left in range(_frontier(graph, state, todo), 0, -1):
+            node, changes = _draw(state, todo, left), state.totals[0].changes
+            if is_spare(graph, state, node):
+                flip(graph, state, node)
+                if is_connected(graph, state) and weak_spot(graph, state, walk) == NONE:
+                    pruned = True
+                else:
+                    undo(graph, state, changes)
+
+
+@inner
+def _frontier(graph: Graph, state: State, todo: Ints) -> int:
+    """List the chosen sites beside the nodes in the journal, each once."""
+    count = 0
+    for changed in state.journal[: state.totals[0].changes]:
+        for node in state.near[
+            graph.links.start[changed] : graph.links.start[changed] + state.near_count[changed]
+        ]:
+            if node < graph.sites and not state.queued[node]:
+                todo[count], state.queued[node], count = node, True, count + 1
+    for node in todo[:count]:
+        state.queued[node] = False
+    return count
+
+
+@inner
+def _nearest(graph: Graph, state: State, x: float, y: float) -> int:
+    nearest, least = NONE, np.inf
+    for node in state.members[: state.totals[0].members]:
+        distance = (graph.xy[node, 0] - x) ** 2 + (graph.xy[node, 1] - y) ** 2
+        if distance < least and node < graph.sites:
+            nearest, least = node, distance
+    return nearest
+
+
+@inner
+def _draw(state: State, todo: Ints, count: int) -> int:
+    """Take a random one of the first `count` entries."""
+    at = int(random(state) * count)
+    drawn, todo[at] = todo[at], todo[count - 1]
+    return wide(drawn)

@@ -1,0 +1,158 @@
+"""Poles, existing relays, no-go areas, buildings, bases, hop limits and redundancy."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+import shapely
+from scipy.spatial.distance import pdist
+
+from relaygis import verifier
+from relaygis.model import NONE, Points
+from tests.layouts import ORIGIN, boxes, problem
+from tests.towns import grid_town, solve
+
+STREET = [[(0, 0), (1000, 0)]]
+
+
+def places(plan):
+    return sorted(map(tuple, (plan.placement.relays.xy - ORIGIN).round(3).tolist()))
+
+
+def test_a_sensor_with_no_pole_is_named_with_its_distance():
+    plan = solve(problem(sites=[(60, 0), (100, 0), (100, 100)]), sensor_range=20)
+    assert plan.sensors.status.tolist() == ["served", "no_site"]
+    assert "40.0 m" in plan.sensors.reason[1]
+    assert plan.summary()["bound_scope"] == "given sites"
+
+
+def test_two_cheap_poles_beat_a_dear_one():
+    poles = [(60, 3), (100, 3), (130, 3), (190, 3)]
+    plan = solve(problem(STREET, [(200, 0)], sites=poles, costs=[1, 5, 1, 0]), sensor_range=20)
+    assert places(plan) == [(60, 3), (130, 3), (190, 3)]
+    assert (plan.summary()["cost"], plan.summary()["optimal"]) == (2, True)
+
+
+@pytest.mark.parametrize(("price", "new_poles", "cost"), [(1.5, 1, 2.5), (2.5, 0, 3)])
+def test_a_new_pole_is_bought_only_where_it_is_worth_its_price(price, new_poles, cost):
+    poles = [(60, 3), (130, 3), (190, 3)]
+    plan = solve(problem(STREET, [(200, 0)], sites=poles), sensor_range=20, new_site_cost=price)
+    assert ((plan.topology.site == NONE).sum(), plan.summary()["cost"]) == (new_poles, cost)
+
+
+def test_existing_relays_are_kept_used_and_joined():
+    plan = solve(
+        problem(STREET, [(290, 0)], existing=[(100, 0), (300, 0), (480, 0), (500, 900)]), sensor_range=20
+    )
+    assert plan.relays.relay_id.tolist() == ["E1", "E2", "E3", "E4", "R1", "R2"]
+    assert (plan.topology.hops != NONE).tolist() == [True, True, True, False, True, True]
+
+
+def test_a_plan_mends_itself_after_a_relay_is_deleted():
+    town = grid_town()
+    relays = solve(town, sensor_range=30).placement.relays
+    rest = Points(np.delete(relays.xy, 3, axis=0), np.delete(relays.ids, 3))
+    assert solve(dataclasses.replace(town, existing=rest), sensor_range=30).summary()["new_relays"] == 1
+
+
+@pytest.mark.parametrize("model", ["streets", "plane"])
+def test_no_relay_stands_in_a_no_go_area(model):
+    area = (70, -400, 150, 400)
+    plan = solve(problem(STREET, [(200, 0), (140, 0)], avoid=[area]), sensor_range=20, model=model)
+    assert plan.summary()["served"] == 2
+    assert not shapely.intersects_xy(boxes([area])[0], *plan.placement.relays.xy.T).any()
+
+
+def test_the_plane_goes_round_a_lake():
+    plan = solve(problem(None, [(700, 0)], avoid=[(100, -300, 600, 300)]), sensor_range=20, model="plane")
+    assert len(plan.relays) <= 12  # the shore is 1,112 m by way of two corners
+
+
+def test_with_buildings_a_link_crosses_a_square_but_no_footprint():
+    corner = [[(0, 0), (70, 0), (70, 70), (70, 200)]]
+    assert len(solve(problem(corner, [(70, 80)]), sensor_range=20).relays) == 2
+    assert len(solve(problem(corner, [(70, 80)], buildings=[(200, 0, 210, 9)]), sensor_range=20).relays) == 1
+    assert len(solve(problem(corner, [(70, 80)], buildings=[(9, 9, 61, 70)]), sensor_range=20).relays) == 2
+
+
+def test_bases_are_placed_where_the_sensors_are():
+    islands = [*STREET, [(0, 900), (1000, 900)]]
+    plan = solve(problem(islands, [(100, 0), (200, 0), (800, 900)], bases=[]), sensor_range=20, place_bases=2)
+    assert (plan.summary()["served"], plan.summary()["relays"], len(plan.bases)) == (3, 3, 2)
+
+
+@pytest.mark.parametrize("model", ["streets", "plane"])
+def test_sensors_beyond_the_hop_limit_are_listed_with_the_bases_that_they_need(model):
+    plan = solve(problem(STREET, [(215, 0), (500, 0), (1000, 0)]), sensor_range=20, max_hops=2, model=model)
+    assert plan.sensors.status.tolist() == ["served", "too_many_hops", "too_many_hops"]
+    assert "2 more bases would bring in the 2 sensors" in str(plan)
+
+
+def test_a_hop_limit_reshapes_a_plan_of_many_windows():
+    town = grid_town(blocks=13, sensors=700, bases=[(715, 0), (0, 715), (1430, 1430)])
+    free, held = (solve(town, sensor_range=30, max_hops=hops).summary() for hops in (None, 19))
+    assert held["max_hops"] <= 19 < free["max_hops"]
+    assert held["served"] == free["served"]
+
+
+@pytest.mark.parametrize("model", ["streets", "plane"])
+def test_every_sensor_survives_the_loss_of_each_relay_in_turn(model):
+    plan = solve(grid_town(blocks=3, sensors=30), sensor_range=30, survive_failure=True, model=model)
+    relays = plan.placement.relays
+    assert pdist(relays.xy).min() >= 5
+    for lost in range(len(relays)):
+        rest = Points(np.delete(relays.xy, lost, axis=0), np.delete(relays.ids, lost))
+        after = verifier.survey(plan.problem, plan.settings, dataclasses.replace(plan.placement, relays=rest))
+        assert (after.relay != NONE).all()
+        assert (after.hops != NONE).all()
+
+
+def test_redundancy_holds_across_many_windows():
+    assert (
+        solve(grid_town(blocks=11, sensors=500), sensor_range=30, survive_failure=True).summary()["exposed"]
+        == 0
+    )
+
+
+def test_sensors_behind_a_single_pole_are_named_as_exposed():
+    poles = [(80, 3), (90, -3), (170, 3), (260, 3), (262, -3)]
+    plan = solve(problem(STREET, [(85, 0), (260, 0)], sites=poles), sensor_range=20, survive_failure=True)
+    assert plan.placement.exposed.tolist() == [False, True]
+    assert "(S2)" in str(plan)
+    assert len(plan.relays) == 4
+
+
+COMBINATIONS = [
+    flags
+    for seed, flags in enumerate(itertools.product([False, True], repeat=9))
+    if seed * 37 % 512 % 17 == 0
+]
+
+
+@pytest.mark.parametrize("flags", COMBINATIONS, ids=lambda flags: "".join("-x"[flag] for flag in flags))
+def test_options_combine(flags):
+    plane, budget, sites, existing, avoid, buildings, placed, hops, survive = flags
+    rng = np.random.default_rng(flags)
+    poles = grid_town(blocks=3, sensors=150).sensors.xy - ORIGIN
+    town = grid_town(
+        blocks=3,
+        sensors=25,
+        sites=poles if sites else None,
+        costs=rng.integers(1, 4, len(poles)),
+        existing=[(50, 0), (330, 40)] if existing else (),
+        avoid=[(90, -20, 150, 130)] if avoid else None,
+        buildings=[(x, y, x + 60, y + 60) for x in (25, 135, 245) for y in (25, 245)] if buildings else None,
+    )
+    plan = solve(
+        town,
+        model="plane" if plane else "streets",
+        new_site_cost=5 if sites and rng.random() < 0.5 else None,
+        place_bases=1 if placed else None,
+        max_hops=6 if hops else None,
+        survive_failure=survive,
+        **({"max_relays": 45} if budget else {"sensor_range": 40}),
+    )
+    assert verifier.check(plan.problem, plan.settings, plan.placement).faults == ()
+    assert plan.summary()["served"] >= 15
+    assert not survive or plan.summary()["exposed"] <= 8
