@@ -1,6 +1,7 @@
 """How long work reports its progress, and learns that it should stop."""
 
 import threading
+import warnings
 
 
 class Monitor:
@@ -23,3 +24,11 @@ class Monitor:
     def stopped(self) -> bool:
         """Whether `stop` was called."""
         return self._stop.is_set()
+
+
+class PythonWarnings(Monitor):
+    """What the library uses when it is given no monitor: no progress, and warnings as Python's own."""
+
+    def warn(self, text: str) -> None:
+        """Issue a `UserWarning`."""
+        warnings.warn(text, stacklevel=2)

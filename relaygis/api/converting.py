@@ -5,7 +5,6 @@ import os
 import shutil
 import sys
 import tempfile
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from relaygis.api.result import read_plan
 from relaygis.errors import InputError, OutputError
 from relaygis.inputs import read_layer
 from relaygis.model import Monitor, Plan
+from relaygis.monitor import PythonWarnings
 from relaygis.options.conversion import Conversion
 from relaygis.options.table import refuse_unknown
 from relaygis.outputs import exports
@@ -40,11 +40,6 @@ class Converted:
     layers: dict[str, int]
 
 
-class _Warnings(Monitor):
-    def warn(self, text: str) -> None:
-        warnings.warn(text, stacklevel=2)
-
-
 def convert(
     source: Plan | gpd.GeoDataFrame | PathLike,
     path: PathLike,
@@ -64,7 +59,7 @@ def convert(
 
     """
     refuse_unknown(options, Conversion)
-    return run_conversion(source, path, Conversion(**options), overwrite, monitor or _Warnings()).files
+    return run_conversion(source, path, Conversion(**options), overwrite, monitor or PythonWarnings()).files
 
 
 def run_conversion(

@@ -1,13 +1,13 @@
 """Drawing a plan: the printed map, the atlas and the report."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
 from relaygis.api.result import read_plan
 from relaygis.errors import InputError, OutputError
 from relaygis.model import Curve, Monitor, Plan
+from relaygis.monitor import PythonWarnings
 from relaygis.options.presentation import Presentation
 from relaygis.options.table import refuse_unknown
 from relaygis.outputs.atomic import check_target, replacing
@@ -21,11 +21,6 @@ _ONLY_FOR = {
     **dict.fromkeys(("paper", "orientation"), (".pdf", ".png", ".svg")),
     "dpi": (".png",),
 }
-
-
-class _Warnings(Monitor):
-    def warn(self, text: str) -> None:
-        warnings.warn(text, stacklevel=2)
 
 
 def draw(
@@ -47,7 +42,7 @@ def draw(
             `relay_cost`. `curve` is a `Curve`, or the path of its CSV.
 
     """
-    monitor = monitor or _Warnings()
+    monitor = monitor or PythonWarnings()
     refuse_unknown(presentation, Presentation)
     look, ending = Presentation(**presentation), Path(path).suffix.lower()
     _check_options(look, Path(path), monitor)

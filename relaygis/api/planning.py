@@ -13,6 +13,7 @@ from relaygis.api.radios import equip
 from relaygis.api.result import Curve, Plan
 from relaygis.errors import InputError, NoPlanError
 from relaygis.model import Monitor, Placement, Points, Problem, fresh_ids
+from relaygis.monitor import PythonWarnings
 from relaygis.options import Settings, Sources
 from relaygis.options.radios import Radios
 from relaygis.options.table import refuse_unknown
@@ -29,7 +30,8 @@ def plan(
 
     Args:
         config: A TOML file of options. Those given here override it.
-        monitor: Hears of progress and warnings, and can stop the search early.
+        monitor: Hears of progress and warnings, and can stop the search early. Without one, warnings
+            are Python warnings.
         **options: The options of `relaygis plan`, with underscores: `streets`, `sensors`, `base`,
             `relay_range`, `sensor_range` or `max_relays`, and the rest of docs/options.md. A layer is a
             path or a GeoDataFrame.
@@ -39,7 +41,7 @@ def plan(
         NoPlanError: No sensor can be served, or the budget is too small (`BudgetError`).
 
     """
-    began, monitor = time.perf_counter(), monitor or Monitor()
+    began, monitor = time.perf_counter(), monitor or PythonWarnings()
     problem, settings = _read(with_config(config, options), monitor, for_curve=False)
     return _solve(problem, settings, monitor, began)
 
@@ -48,7 +50,7 @@ def curve(
     *, config: str | os.PathLike[str] | None = None, monitor: Monitor | None = None, **options: Any
 ) -> Curve:
     """Trace relays against sensor range. The arguments are those of `plan`; a goal is ignored."""
-    monitor = monitor or Monitor()
+    monitor = monitor or PythonWarnings()
     options = {name: value for name, value in with_config(config, options).items() if name not in _GOALS}
     problem, settings = _read(options, monitor, for_curve=True)
     found = solvers.curve(problem, settings, monitor)
@@ -58,16 +60,19 @@ def curve(
     return Curve(**vars(replace(found, battery_years=years)), _inputs=problem.files)
 
 
-def load(*, model: str = "streets", **sources: Any) -> Problem:
+def load(*, model: str = "streets", monitor: Monitor | None = None, **sources: Any) -> Problem:
     """Read the layers once, to `solve` with many settings. The arguments are the input options of `plan`."""
     refuse_unknown(sources, Sources)
     problem = inputs.load(Sources(**sources), model=Settings(model=model).model)
-    return replace(problem, notes=(*problem.notes, *rename_notes(problem)))
+    problem = replace(problem, notes=(*problem.notes, *rename_notes(problem)))
+    for note in problem.notes:
+        (monitor or PythonWarnings()).warn(note)
+    return problem
 
 
 def solve(problem: Problem, *, monitor: Monitor | None = None, **options: Any) -> Plan:
     """Plan a loaded problem. The options are those of `plan`, but for the inputs."""
-    began, monitor = time.perf_counter(), monitor or Monitor()
+    began, monitor = time.perf_counter(), monitor or PythonWarnings()
     refuse_unknown(options, Settings, Radios)
     problem, settings = equip(problem, Settings.pick(options), Radios.pick(options))
     _check(problem, settings, monitor)
@@ -99,9 +104,9 @@ def _read(options: Mapping[str, Any], monitor: Monitor, *, for_curve: bool) -> t
     if radios.relay_radio is None:
         _ = settings.relay_range_m  # refuse now, not after a long read
     monitor.report("Reading the layers")
-    problem = load(model=settings.model, **{row.name: options.get(row.name) for row in Sources.table()})
-    for note in problem.notes:
-        monitor.warn(note)
+    problem = load(
+        model=settings.model, monitor=monitor, **{row.name: options.get(row.name) for row in Sources.table()}
+    )
     problem, settings = equip(problem, settings, radios, for_curve=for_curve)
     _check(problem, settings, monitor)
     return problem, settings

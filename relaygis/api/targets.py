@@ -9,6 +9,7 @@ from relaygis.api.planning import with_config
 from relaygis.api.result import check_output
 from relaygis.errors import InputError
 from relaygis.inputs import read_config
+from relaygis.inputs.datasets import split_layer
 from relaygis.options import Sources
 from relaygis.options.table import LAYER_KINDS
 from relaygis.outputs.atomic import check_target
@@ -41,4 +42,5 @@ def curve_targets(
 def _layer_files(config: Path | None, options: Mapping[str, Any]) -> list[str]:
     options = with_config(config, options)
     layers = (options.get(row.name) for row in Sources.table() if row.kind in LAYER_KINDS)
-    return [layer for layer in layers if isinstance(layer, str) and os.path.isfile(layer)]  # noqa: PTH113 (never raises)
+    paths = (split_layer(layer)[0] for layer in layers if isinstance(layer, str))
+    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113 (never raises)

@@ -71,7 +71,7 @@ class Dataset:
 @contextmanager
 def open_dataset(source: str | os.PathLike[str], hints: Hints) -> Iterator[Dataset]:
     """Open `PATH` or `PATH:LAYER`, or standard input for `-`. Its layers can be read until this ends."""
-    label, wanted = _split(os.fspath(source))
+    label, wanted = split_layer(os.fspath(source))
     try:
         with tempfile.TemporaryDirectory(prefix="relaygis-", ignore_cleanup_errors=True) as scratch:
             opener = _Opener(Path(scratch), hints)
@@ -95,7 +95,7 @@ def is_remote(source: str) -> bool:
     return bool(_REMOTE.match(source))
 
 
-def _split(source: str) -> tuple[str, str | None]:
+def split_layer(source: str) -> tuple[str, str | None]:
     """The path and the layer name. QGIS's own `PATH|layername=LAYER` works too."""
     if is_remote(source):
         raise InputError(f"{source} is not a local file.", "Download it, and give the path of the copy.")

@@ -97,7 +97,8 @@ class Settings(OptionGroup):
     gap: float | None = option(
         "number",
         "Proven gap",
-        "Work on until the relays are at most (1 + this) times the lower bound, or time is up.",
+        "Work on until the relays are at most (1 + this) times the lower bound, or the time limit (by "
+        "default 60 s) is up.",
         minimum=0,
         maximum=10,
         advanced=True,
@@ -114,7 +115,7 @@ class Settings(OptionGroup):
     overrun: float = option(
         "number",
         "Budget overrun",
-        "With a budget in the plane model, accept up to this many times the budget.",
+        "With a budget, outside the comb model, accept up to this many times the budget.",
         default=1.0,
         minimum=1,
         maximum=100,

@@ -26,5 +26,5 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a kernel that only other kernels call. With no entry from Python it compiles far sooner."""
-    lean = _NO_REFERENCE_COUNTS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    lean: dict[str, Any] = _NO_REFERENCE_COUNTS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, numba.njit(error_model="numpy", **lean)(function))
