@@ -2,8 +2,8 @@
 
     python benchmarks/plane.py DATA [--parts cases gaps scale] [--layouts 10]
 
-DATA is the folder that benchmarks/cities.py takes. Random layouts are uniform in a square that has
-100 x 100 m for each sensor, with the base in the middle, R = 100 m and r = 40 m.
+DATA is the folder that benchmarks/cities.py takes. Random layouts are uniform in a square, with the base
+in the middle, R = 100 m and r = 40 m. The square is 1 km wide, or larger so as to hold 100 sensors a km2.
 """
 
 import argparse
@@ -18,7 +18,7 @@ from runs import check, header, inputs, plan, read_cases, row
 
 def random_layout(sensors: int, seed: int, folder: Path) -> dict[str, Any]:
     """Write a layout, and return its options."""
-    half_m = 50 * np.sqrt(sensors)
+    half_m = 50 * np.sqrt(max(sensors, 100))
     layers = {
         "sensors": np.random.default_rng(seed).uniform(-half_m, half_m, (sensors, 2)),
         "base": np.zeros((1, 2)),

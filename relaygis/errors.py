@@ -39,9 +39,9 @@ class BudgetError(NoPlanError):
         else:
             proof = "it is not proven that fewer cannot work"
         super().__init__(
-            f"No plan was found within {budget:,} relays: the smallest budget that worked is {needed:,}, "
+            f"No plan was found within a budget of {budget:,}: the smallest budget that worked is {needed:,}, "
             f"and {proof}.",
-            f"Use --max-relays {needed}, or a longer --relay-range.",
+            f"Use --max-relays {needed}, or longer ranges.",
         )
 
 

@@ -23,7 +23,7 @@ def plan_targets(
     saved = read_config(config).get("output") if config is not None and not paths else None
     if saved is not None and not isinstance(saved, str):
         raise InputError(f"In {config}: output cannot be {saved!r}.", "Give one path, in quotes.")
-    targets = [Path(saved)] if saved else list(dict.fromkeys(paths))
+    targets = [Path(saved)] if saved else _distinct(paths)
     for target in targets:
         check_output(target, overwrite=overwrite, inputs=_layer_files(config, options))
     return targets
@@ -36,7 +36,11 @@ def curve_targets(
     for path in paths:
         check_ending(path)
         check_target(path, overwrite=overwrite, inputs=_layer_files(config, options))
-    return list(dict.fromkeys(paths))
+    return _distinct(paths)
+
+
+def _distinct(paths: Sequence[Path]) -> list[Path]:
+    return list({os.path.realpath(path): path for path in paths}.values())
 
 
 def _layer_files(config: Path | None, options: Mapping[str, Any]) -> list[str]:

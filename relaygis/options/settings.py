@@ -8,6 +8,7 @@ from relaygis.options.table import OptionGroup, option
 
 MAX_RANGE_M = 20_000
 BUDGET_SNAP_M = 30.0
+_SPACED_RANGE_M = 10
 
 
 def _range(label: str, help: str, minimum: float = 0.01, **details: Any) -> Any:
@@ -157,6 +158,11 @@ class Settings(OptionGroup):
         super().__post_init__()
         if self.sensor_range is not None and self.max_relays is not None:
             raise InputError("--sensor-range and --max-relays are two different goals.", "Give one of them.")
+        if self.survive_failure and self.relay_range is not None and self.relay_range < _SPACED_RANGE_M:
+            raise InputError(
+                "--survive-failure keeps relays 5 m apart, which this --relay-range cannot span.",
+                f"Give at least {_SPACED_RANGE_M} m.",
+            )
         for shorter, longer in (
             ("sensor_range", "relay_range"),
             ("max_sensor_range", "relay_range"),

@@ -82,7 +82,7 @@ def write_family(
 
 def _check_folder(path: Path) -> None:
     folder = path.resolve().parent
-    if not folder.is_dir():
+    if not (folder.is_dir() and path.parent.is_dir()):  # `missing/../file` resolves, but hides the file
         raise OutputError(f"{path} cannot be written: there is no folder {path.parent}.", "Make it first.")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise OutputError(f"{path} cannot be written: its folder is read-only.", "Write to another folder.")

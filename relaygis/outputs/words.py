@@ -119,6 +119,8 @@ def bound_words(plan: Plan) -> str:
     if bound.optimal:
         return f"Proven best: {_scope(plan)}, {rivals} serves these sensors {better}."
     if not least:
+        if not achieved:
+            return ""
         return f"No lower bound was proven, so a plan {better} may exist."
     return f"Lower bound: {_scope(plan)}, {rivals} serves these sensors {limit}.{_gap(achieved, least)}"
 

@@ -9,6 +9,7 @@ import pytest
 
 import relaygis
 from relaygis.cli import main
+from relaygis.cli.progress import ctrl_c_stops, progress
 from tests import layouts
 from tests.towns import grid_town
 
@@ -56,6 +57,7 @@ def test_the_summary_says_what_to_buy_who_is_left_out_and_where_the_files_are(f,
         (["--sensor-range", "20", "--streets", "none.shp"], 2, "none.shp"),
         (["--sensor-range", "20", "-o", "plan.doc"], 2, "plan.doc"),
         (["--sensor-range", "20", "-o", "sensors.gpkg", "--overwrite"], 2, "sensors.gpkg"),
+        (["--sensor-range", "20", "-o", "missing/../streets.gpkg"], 2, "there is no folder"),
         (["--sensor-range", "20", "--model", "comb", "--max-hops", "3"], 2, "streets"),
         (["--sensor-range", "20", "--strict"], 1, "The first is far"),
         (["--max-relays", "1", "--max-sensor-range", "20"], 1, "Use --max-relays 4"),
@@ -128,6 +130,13 @@ def test_ctrl_c_during_the_search_writes_the_best_plan_so_far(f):
     assert process.returncode == 0
     assert "The search was interrupted" in words
     assert relaygis.verify("plan.gpkg").ok
+
+
+def test_ctrl_c_before_there_is_a_plan_aborts():
+    with progress(quiet=True) as monitor, ctrl_c_stops(monitor):
+        monitor.report("Reading the layers")
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
 
 
 def test_help_imports_nothing_heavy():

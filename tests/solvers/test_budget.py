@@ -56,3 +56,8 @@ def test_the_curve_falls_all_the_way(model):
     assert (np.diff(curve.relays) > 0).all()
     assert (np.diff(curve.sensor_range_m) < 0).all()
     assert (curve.served, curve.exact) == (40, False)
+
+
+def test_the_curve_spans_the_site_when_the_relay_range_is_far_longer():
+    curve = solvers.curve(problem(), Settings(relay_range=20_000, effort="quick"), Monitor())
+    assert curve.sensor_range_m[-1] < 10

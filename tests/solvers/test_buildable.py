@@ -8,6 +8,7 @@ import pytest
 import shapely
 from scipy.spatial.distance import pdist
 
+import relaygis
 from relaygis import verifier
 from relaygis.model import NONE, Points
 from tests.layouts import ORIGIN, boxes, problem
@@ -156,3 +157,42 @@ def test_options_combine(flags):
     assert verifier.check(plan.problem, plan.settings, plan.placement).faults == ()
     assert plan.summary()["served"] >= 15
     assert not survive or plan.summary()["exposed"] <= 8
+
+
+POLES, PRICES = [(x, 0) for x in range(30, 500, 30)], [50, 1] * 8
+
+
+def test_one_very_dear_site_does_not_hide_the_other_prices():
+    street = problem(STREET, [(480, 0)], sites=[*POLES, (5, 0)], costs=[*PRICES, 1e9])
+    assert solve(street, sensor_range=20).summary()["cost"] == 8
+
+
+def test_a_budget_with_room_is_spent_on_cheap_poles():
+    street = problem(STREET, [(480, 0)], sites=POLES, costs=PRICES)
+    summary = solve(street, max_relays=10, new_site_cost=1e4).summary()
+    assert (summary["sensor_range_m"], summary["cost"]) == (pytest.approx(0, abs=1e-6), 8)
+
+
+def test_nothing_is_called_optimal_for_bases_that_might_stand_better():
+    street = problem(STREET, [(10, 0)], bases=[])
+    assert not solve(street, sensor_range=20, place_bases=1).summary()["optimal"]
+    with pytest.raises(relaygis.BudgetError, match="with the bases where they were placed"):
+        solve(street, max_relays=0, place_bases=1)
+
+
+def test_a_link_spans_a_no_go_strip_that_is_nearly_its_range():
+    plan = solve(problem(STREET, [(400, 0)], avoid=[(137, -300, 236, 300)]), sensor_range=20)
+    assert len(plan.relays) == 5
+
+
+def test_a_budget_says_when_the_hop_limit_holds_the_range():
+    plan = solve(problem(STREET, [(50, 0), (260, 0)]), max_relays=50, max_hops=2)
+    assert 60 <= plan.summary()["sensor_range_m"] < 60 + 100 / 16  # hops are counted over sampled sites
+    assert plan.summary()["pinned_by"] == ["S2"]
+    assert "More relays cannot shorten the range" in str(plan)
+
+
+def test_relays_bought_only_to_join_an_existing_one_are_explained():
+    assert "hear no sensor (E1)" in str(
+        solve(problem(STREET, [(50, 0)], existing=[(900, 0)]), sensor_range=20)
+    )

@@ -68,9 +68,9 @@ def test_the_plan_depends_on_the_seed_and_not_on_the_cores(monkeypatch):
 
 
 def test_of_two_equal_plans_the_one_with_fewer_hops_and_shorter_links_is_kept():
-    plan = solve(problem([[(0, 0), (400, 0)]], [(320, 0)]), sensor_range=50, effort="normal")
+    plan = solve(problem([[(0, 0), (400, 0)]], [(270, 0)]), sensor_range=50, effort="normal")
     assert len(plan.relays) == 3
-    assert plan.relays.uplink_m.max() < 94  # an even chain has 90 m; a greedy one 100 m
+    assert plan.relays.uplink_m.max() < 88  # a greedy chain has links of 100 m
 
 
 def test_a_stopped_search_gives_a_valid_plan_and_says_so():
@@ -126,3 +126,9 @@ def test_on_a_few_poles_the_search_finds_the_cheapest_plan_of_all(seed):
     subsets = (list(chosen) for size in range(1, 10) for chosen in itertools.combinations(range(9), size))
     assert is_valid(plan.topology.site.tolist())
     assert not any(is_valid(chosen) for chosen in subsets if costs[chosen].sum() < cost)
+
+
+def test_a_sensor_link_gets_the_slack_that_costs_nothing():
+    assert (
+        solve(problem(sensors=[(30, 0)]), sensor_range=20, effort="normal").summary()["sensor_range_m"] < 10
+    )

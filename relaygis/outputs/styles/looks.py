@@ -31,6 +31,11 @@ LOOKS = {
         (
             Rule("Served sensor", marker("circle", 1.4, colours.SENSOR, WHITE, 0.1), "\"status\" = 'served'"),
             Rule(
+                "Sensor off the comb",
+                marker("circle", 0.8, colours.MUTED, WHITE, 0),
+                "\"status\" = 'off_comb'",
+            ),
+            Rule(
                 "Unserved sensor",
                 marker("cross2", 1.8, colours.UNSERVED, colours.UNSERVED, 0.45, shrinks=False),
             ),

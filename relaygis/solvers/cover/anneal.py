@@ -71,7 +71,7 @@ def _anneal(
     totals, taste = state.totals[0], finder.taste[0]
     energy, work = _energy(graph, state, taste.unit, polish), totals.work + work
     while totals.work < work and totals.members > len(graph.xy) - graph.sites:
-        totals.changes = 0
+        totals.changes, cost = 0, totals.cost
         # The threshold is drawn first, so that a repair can give up as soon as it costs too much.
         allowance = -temperature * taste.unit * math.log(1.0 - random(state)) + 1e-12 * (energy + taste.unit)
         taste.limit = totals.cost + allowance + 1.001 * taste.unit  # pruning often wins a relay back
@@ -88,6 +88,7 @@ def _anneal(
                 energy = new_energy
                 continue
         undo(graph, state, wide(0))
+        totals.cost = cost  # exactly, so that rounding cannot build up
 
 
 @inner

@@ -15,7 +15,7 @@ from relaygis.streets.compiled import kernel, wide
 def complete(graph: Graph, chosen: Ints, *, seed: int) -> tuple[Ints, Bools]:
     """Add to a choice of sites until each client that can be served is. Return it, and which are served."""
     state, finder, _ = prepare(graph, chosen, seed)
-    finder.taste["share"] = graph.hears.degree.mean() + 1
+    finder.taste["share"] = len(graph.hears.to) / max(graph.sites, 1) + 1
     # The hard cases come first, while no site is crowded out yet.
     order = np.lexsort((np.random.default_rng(seed).random(len(graph.demand)), graph.heard_by.degree > 3))
     served = np.zeros(len(order), bool)

@@ -50,10 +50,11 @@ class Graph(NamedTuple):
     step: int
     ceiling: int
     range_m: float
+    sensor_range_m: float
     hears: Links
     heard_by: Links
     demand: Ints
-    port_xy: XY
+    client_xy: XY
     port_need: Ints
     port_weight: Floats
 
@@ -62,15 +63,17 @@ def make_graph(
     xy: XY,
     cost: Floats,
     links: Links,
+    client_xy: XY,
     heard_by: Links,
     offer: Ints,
     *,
     range_m: float,
+    sensor_range_m: float,
     max_hops: int | None = None,
     crowds: Links | None = None,
     demand: Ints | None = None,
     offer_m: Floats | None = None,
-    ports: tuple[XY, Ints, Floats] | None = None,
+    ports: tuple[Ints, Floats] | None = None,
 ) -> Graph:
     """Assemble a graph. Sites have a `cost`; any further nodes of `xy` and `links` are the outside."""
     sites, nodes = len(cost), len(xy)
@@ -83,7 +86,7 @@ def make_graph(
         lowest_levels(links, offer, sites, max_hops) if max_hops else padded(np.zeros(sites), NEVER, np.int32)
     )
     crowds = crowds or Links.from_pairs(np.empty(0, int), np.empty(0, int), sites)
-    port_xy, port_need, port_weight = ports or (np.empty((0, 2)), np.empty(0, int), np.empty(0))
+    port_need, port_weight = ports or (np.empty(0, int), np.empty(0))
     return Graph(
         sites=sites,
         xy=np.ascontiguousarray(xy),
@@ -96,10 +99,11 @@ def make_graph(
         step=1 if max_hops else 0,
         ceiling=max_hops or ANY,
         range_m=float(range_m),
+        sensor_range_m=float(sensor_range_m),
         hears=heard_by.reversed(nodes),
         heard_by=heard_by,
         demand=np.ones(len(heard_by.degree), np.int32) if demand is None else demand.astype(np.int32),
-        port_xy=np.ascontiguousarray(port_xy),
+        client_xy=np.ascontiguousarray(client_xy),
         port_need=port_need.astype(np.int32),
         port_weight=port_weight.astype(float),
     )

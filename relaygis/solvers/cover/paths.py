@@ -12,6 +12,7 @@ from relaygis.streets.compiled import inner, wide
 _TASTE = np.dtype(
     [
         ("unit", "f8"),  # the cost of a typical relay
+        ("least", "f8"),  # and of the cheapest
         ("share", "f8"),  # how many clients a typical relay hears
         ("greed", "f8"),  # the most that hearing needy clients takes off a site's weight, as a fraction
         ("noise", "f8"),
@@ -49,7 +50,10 @@ class Goal(NamedTuple):
 def make_finder(graph: Graph, unit: float, share: float) -> Finder:
     """Memory for one graph."""
     nodes = len(graph.xy) + 1
-    taste = np.array([(unit, share, 0.5, 0.05, np.inf, 0.0, 0.0, np.inf)], _TASTE)
+    taste = np.array(
+        [(unit, graph.cost[graph.cost > 0].min(initial=unit), share, 0.5, 0.05, np.inf, 0.0, 0.0, np.inf)],
+        _TASTE,
+    )
     sources, came_from, depth, heap_node = np.zeros((4, nodes), np.int32)
     spent, heap_key = np.zeros((2, nodes))
     return Finder(taste, sources, np.zeros(nodes, np.int64), came_from, depth, spent, heap_key, heap_node)
@@ -128,7 +132,7 @@ def _lightest_path(graph: Graph, state: State, finder: Finder, sources: int, goa
 
         if (
             size == 0
-            or finder.heap_key[0] + (1.0 - 0.5 * taste.greed) * taste.unit * (best != NONE) >= best_weight
+            or finder.heap_key[0] + (1.0 - 0.5 * taste.greed) * taste.least * (best != NONE) >= best_weight
         ):
             return best
         node, weight = finder.heap_node[0], finder.heap_key[0]
@@ -137,7 +141,7 @@ def _lightest_path(graph: Graph, state: State, finder: Finder, sources: int, goa
         if state.slot[node] != NONE:
             if (graph.xy[node, 0] - taste.x) ** 2 + (graph.xy[node, 1] - taste.y) ** 2 > taste.radius_m**2:
                 around, last = state.near, first + state.near_count[node]
-        elif spent + 0.5 * taste.unit > room:
+        elif spent + taste.least > room:
             around, last = state.near, first + state.near_count[node]
 
 

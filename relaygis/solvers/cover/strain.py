@@ -3,39 +3,49 @@
 import numpy as np
 
 from relaygis.model import Floats, Ints
-from relaygis.solvers.cover.graph import Graph
-from relaygis.solvers.cover.state import State, need_of
-from relaygis.streets.compiled import inner
+from relaygis.solvers.cover.graph import ANY, Graph
+from relaygis.solvers.cover.state import State
+from relaygis.streets.compiled import inner, wide
 
 
 @inner
 def strain(graph: Graph, state: State) -> float:
-    """The hops of all the relays, those behind a port included, and a small charge for each uplink."""
-    total = 0.0
-    state.totals[0].work += 10 * state.totals[0].members
+    """The hops of all the relays, those behind a port included, and a small charge for each link."""
+    total, first_port = 0.0, len(graph.demand) - len(graph.port_need)
+    state.totals[0].work += 10 * state.totals[0].members + 3 * len(graph.demand)
     for node in state.members[: state.totals[0].members]:
         if node < graph.sites:
             level, first = state.level[node], graph.links.start[node]
-            length_m = graph.offer_m[node] if graph.offer[node] == level else np.inf
-            near = state.near[first : first + state.near_count[node]]
-            total += level + _tension(graph, state, graph.xy[node], near, level - 1, length_m)
-    for port in range(len(graph.port_need)):
-        client = len(graph.demand) - len(graph.port_need) + port
-        level, first = need_of(graph, client), graph.heard_by.start[client]
-        near = state.held[first : first + state.held_count[client]]
-        for node in near:
+            square = _nearest(
+                graph, state, graph.xy[node], state.near[first : first + state.near_count[node]], level - 1
+            )
+            if graph.offer[node] == level:
+                square = min(square, graph.offer_m[node] ** 2)
+            total += level + _tension(square, graph.range_m)
+    for client in range(len(graph.demand)):
+        first, at = graph.heard_by.start[client], graph.client_xy[client]
+        hearers, level = state.held[first : first + state.held_count[client]], wide(ANY)
+        if client < first_port:
+            total += 0.2 * _tension(_nearest(graph, state, at, hearers, level), graph.sensor_range_m)
+            continue
+        for node in hearers:
             level = min(level, state.level[node])
-        total += graph.port_weight[port] * level + _tension(
-            graph, state, graph.port_xy[port], near, level, np.inf
-        )
+        total += graph.port_weight[client - first_port] * level
+        total += _tension(_nearest(graph, state, at, hearers, level), graph.range_m)
     return total
 
 
 @inner
-def _tension(graph: Graph, state: State, at: Floats, near: Ints, level: int, length_m: float) -> float:
-    """A charge for the shortest link to a neighbour of this level: steep, and small beside a hop."""
-    square = length_m**2
-    for node in near:
-        if state.level[node] == level:
+def _nearest(graph: Graph, state: State, at: Floats, nodes: Ints, level: int) -> float:
+    """The square of the distance to the nearest of some nodes that has at most this level."""
+    square = np.inf
+    for node in nodes:
+        if state.level[node] <= level:
             square = min(square, (graph.xy[node, 0] - at[0]) ** 2 + (graph.xy[node, 1] - at[1]) ** 2)
-    return 0.1 * (square / graph.range_m**2) ** 4
+    return square
+
+
+@inner
+def _tension(square: float, range_m: float) -> float:
+    """A charge for a link: steep near its range, and small beside a hop."""
+    return 0.1 * (square / (range_m**2 + 1e-6)) ** 4

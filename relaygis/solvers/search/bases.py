@@ -4,7 +4,7 @@ import numpy as np
 
 from relaygis.model import Bools, Ints, Monitor
 from relaygis.solvers.cover import ANY, NEVER
-from relaygis.solvers.search.spots import EXISTING, GIVEN
+from relaygis.solvers.search.spots import EXISTING
 from relaygis.solvers.search.survey import Survey
 from relaygis.solvers.search.windows import Task
 from relaygis.streets.links import Links, Nodes
@@ -19,7 +19,7 @@ def place_bases(survey: Survey, task: Task, count: int, rng: np.random.Generator
     some = task.sensors.take(np.sort(rng.permutation(task.sensors.size)[:_SENSOR_SAMPLE]))
     heard_by = survey.heard_by(Task(ground, some, task.sensor_range_m))
     limit = ground.settings.max_hops or ANY
-    allowed = sites.kind == GIVEN if ground.given.size else sites.kind != EXISTING
+    allowed = sites.kind != EXISTING
 
     def charge(bases: Nodes) -> np.ndarray:
         """What each sensor costs with these bases: far more when out of reach than at any depth."""

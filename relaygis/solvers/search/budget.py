@@ -32,10 +32,11 @@ def smallest_range(problem: Problem, settings: Settings, monitor: Monitor) -> Pl
     descent.work_hard(stage.part(0.35, 0.6))
     descent.descend(1.04, 1.0, stage.part(0.6, 0.8), heat=0.6)
     relays = study.polish(descent.range_m, descent.best, stage.part(0.8, 0.85))
+    relays = study.cheapen(descent.range_m, relays, max(budget, relays.new), stage.part(0.85, 0.88))
     needs_m = study.needs_m(descent.range_m, relays)
     range_m = float(needs_m.max())
 
-    stage.report(f"Proving a lower bound for a range of {range_m:.4g} m", 0.85)
+    stage.report(f"Proving a lower bound for a range of {range_m:.4g} m", 0.88)
     least_m = bounds.least_range(
         study.problem,
         settings,
@@ -65,10 +66,14 @@ def _explain(study: Study, needs_m: Floats, bound: Bound, relays: int) -> Ints:
             f"A sensor's distance from the nearest {place} holds the range, and not the budget, so more "
             "relays cannot shorten it." + " A lower --max-snap leaves such sensors out." * (place == "street")
         )
+    elif study.stranded[0] >= range_m / (1.01 + settings.epsilon) > 0:
+        study.explain_stranded()
+        remote = study.stranded[1]
     is_near = range_m <= (1 + settings.epsilon) * (bound.min_range_m or 0.0)
     if settings.model == "plane" and is_near and not bound.optimal:
         study.notes.append(
-            f"The range is proven to be at most {settings.epsilon * 100:.3g}% above the best for this budget."
+            f"The range is proven to be at most {settings.epsilon * 100:.3g}% above the best for this "
+            f"budget{study.proviso}."
         )
     if relays > budget:
         study.notes.append(
@@ -98,8 +103,7 @@ class _Descent:
             )
         if self.best.new > self._most:
             self.best = self._refuse(budget, stage)
-        # A short range must not look cheap because it leaves more sensors with one hearer.
-        self._exposed = max(self._count_exposed(self.range_m, self.best), study.task.sensors.size // 500)
+        self._exposed = study.tolerable_exposure(self.range_m, self.best)
         self._keep(self.range_m, self.best)
         if comb is not None:
             self._keep(comb_range_m, comb)
@@ -140,7 +144,7 @@ class _Descent:
         return self._keep(range_m, self._latest)
 
     def _keep(self, range_m: float, relays: Spots) -> bool:
-        if relays.new > self._most or self._count_exposed(range_m, relays) > self._exposed:
+        if relays.new > self._most or self._study.exposure(range_m, relays) > self._exposed:
             return False
         needed_m = min(range_m, float(self._study.needs_m(range_m, relays).max()))
         if needed_m < self.range_m - TIE_M or (
@@ -149,9 +153,6 @@ class _Descent:
             self.range_m, self.best = needed_m, relays
         return True
 
-    def _count_exposed(self, range_m: float, relays: Spots) -> int:
-        return int(self._study.exposed(range_m, relays).sum()) if self._study.settings.survive_failure else 0
-
     def _refuse(self, budget: int, stage: Stage) -> Spots:
         """Raise, unless the proof of what is needed itself finds a plan that fits."""
         study = self._study
@@ -159,7 +160,9 @@ class _Descent:
             study, self.best, replace(study.settings, gap=None), replace(stage, first=0.8, last=1.0)
         )
         if relays.new > self._most:
-            raise BudgetError(budget, relays.new, at_least=bound.min_relays or 0, scope=str(bound.scope))
+            raise BudgetError(
+                budget, relays.new, at_least=bound.min_relays or 0, scope=bound.scope + study.proviso
+            )
         return relays
 
 

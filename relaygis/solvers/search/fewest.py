@@ -76,7 +76,7 @@ def _close_gap(study: Study, relays: Spots, bound: Bound, gap: float, stage: Sta
         if stage.over
         else "the bound could rise no further"
     )
-    verdict = "is proven" if is_proven() else f"was not proven: {ending}"
+    verdict = f"is proven{study.proviso}" if is_proven() else f"was not proven: {ending}"
     study.notes.append(f"A gap of at most {gap * 100:.3g}% {verdict}.")
     return relays, _judged(study, relays, bound)
 

@@ -85,7 +85,8 @@ class Roll:
                 f"No base has a link to any place where a relay may stand: the nearest is "
                 f"{KDTree(sites).query(bases)[0].min():,.0f} m away, and the relay range is "
                 f"{self._settings.relay_range_m:g} m.",
-                "Check the base's position (longitude comes first), move it, or use --place-bases 1.",
+                "Check the base's position (longitude comes first), also against any --avoid areas and "
+                "--buildings, or use --place-bases 1.",
             )
         codes, first, counts = np.unique(self.status.astype(str), return_index=True, return_counts=True)
         sensor = first[counts.argmax()]

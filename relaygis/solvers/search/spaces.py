@@ -3,6 +3,7 @@
 from typing import Protocol
 
 import numpy as np
+import shapely
 
 from relaygis.model import XY, Shapes
 from relaygis.options import Settings
@@ -37,10 +38,12 @@ class StreetSpace:
     points at exactly full range from a relay or a sensor. No lattice holds the relays back.
     """
 
-    def __init__(self, lines: Shapes, sight: Sight, settings: Settings) -> None:
+    def __init__(self, lines: Shapes, avoid: Shapes | None, sight: Sight, settings: Settings) -> None:
         self._lines, self._sight, self._range_m = lines, sight, settings.relay_range_m
         self._network = Network(lines)
         self._corners = self._network.corners(settings.street_width / 8)
+        if avoid is not None:
+            self._corners = np.concatenate([self._corners, _gates(lines, avoid)])
         self._rims: tuple[float, XY] = (np.nan, np.empty((0, 2)))
 
     def survey(self, sensors: Nodes, anchors: Nodes, sensor_range_m: float) -> XY:
@@ -63,3 +66,10 @@ class StreetSpace:
     def _rim(self, centres: Nodes, radius_m: float) -> XY:
         xy, centre = self._network.rim(centres.xy, radius_m)
         return xy[self._sight.clear(centres.eye[centre], xy)]
+
+
+def _gates(lines: Shapes, areas: Shapes) -> XY:
+    """The last points of the centerlines before they enter an area."""
+    fences = shapely.boundary(shapely.buffer(areas, 0.01))
+    fence, line = shapely.STRtree(lines).query(fences, predicate="intersects")
+    return shapely.get_coordinates(shapely.intersection(fences[fence], lines[line]))

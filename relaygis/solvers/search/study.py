@@ -24,6 +24,7 @@ from relaygis.solvers.search.windows import Task
 from relaygis.streets.links import Nodes, links_between
 
 _SWEEPS = {"quick": 2, "normal": 18, "thorough": 150}
+_LARGE = 8000
 
 
 class Study:
@@ -34,6 +35,7 @@ class Study:
         roll: Which sensors are served, and why the others are not.
         task: To serve those sensors at the longest sensor range allowed.
         first: A valid plan for that task.
+        stranded: The last range at which some served sensors had no site, and which those were.
 
     """
 
@@ -45,7 +47,7 @@ class Study:
         task = Task(ground, Nodes(xy, ground.sight.eyes(xy)), settings.longest_sensor_range_m)
         self.survey = Survey(ground, task.sensors, task.sensor_range_m)
         self.survey.rescue(task)
-        self.new_bases = Points()
+        self.new_bases, self.stranded = Points(), (0.0, np.zeros(0, bool))
         if settings.place_bases:
             task = self._place_bases(task, settings.place_bases, stage)
         self.task = self._leave_out_unreachable(task)
@@ -61,6 +63,8 @@ class Study:
         self.new_bases = Points(
             placed.xy, fresh_ids("B", placed.size, {*bases.ids, *self.problem.existing.ids})
         )
+        if placed.size < count:
+            self.notes.append(f"There were places for only {placed.size:,} of the {count:,} bases.")
         self.problem = replace(self.problem, bases=bases.join(self.new_bases))
         task = replace(task, ground=replace(task.ground, bases=task.ground.bases.join(placed)))
         if self.settings.max_hops:
@@ -89,8 +93,22 @@ class Study:
 
     @property
     def sweeps(self) -> int:
-        """How many sweeps a full search has."""
-        return _SWEEPS[self.settings.effort]
+        """How many sweeps a full search has. A very large plan gets fewer, since the first gain most."""
+        return max(2, round(_SWEEPS[self.settings.effort] * np.clip(_LARGE / self.first.size, 0.2, 1)))
+
+    def explain_stranded(self) -> None:
+        """Note that it is not the number of relays that stops the range from falling."""
+        range_m, stranded = self.stranded
+        name = self.problem.sensors.ids[self.roll.served][stranded][0]
+        self.notes.append(
+            f"More relays cannot shorten the range: at {range_m:.4g} m, sensor {name} has no allowed "
+            "place for a relay that can be connected. A lower --max-sensor-range leaves such sensors out."
+        )
+
+    @property
+    def proviso(self) -> str:
+        """Words to follow any claim of proof."""
+        return ", with the bases where they were placed" if self.settings.place_bases else ""
 
     @cached_property
     def floors_m(self) -> Floats:
@@ -124,6 +142,7 @@ class Study:
             self.survey.rescue(task)
             relays, served = self.survey.mend(task, relays, self._seed())
             if not served.all():
+                self.stranded = sensor_range_m, ~served
                 return None
         ground = task.ground
         if ground.is_open and not (self.settings.max_hops or ground.existing.size):
@@ -165,6 +184,16 @@ class Study:
         task = self.at(sensor_range_m, redundant=self.settings.survive_failure)
         return polish(task, relays, min(-(-self.sweeps // 10), 8), stage)
 
+    def cheapen(self, sensor_range_m: float, relays: Spots, most: int, stage: Stage) -> Spots:
+        """Spend what is left of a budget of relays on a lower price."""
+        ground = self.task.ground.costed(by_count=False)
+        task = replace(self.at(sensor_range_m, redundant=self.settings.survive_failure), ground=ground)
+        relays = ground.recosted(relays)
+        for _ in range(1 + self.sweeps // 4 if np.ptp(ground.prices) else 0):
+            cheaper = polish(task, improve(task, relays, 1, stage), 1, stage)
+            relays = cheaper if cheaper.new <= most else relays
+        return relays
+
     def needs_m(self, sensor_range_m: float, relays: Spots) -> Floats:
         """The range that each served sensor needs: to its nearest hearer, or its second if it has a spare."""
         nearest_m, second_m = self._distances_m(sensor_range_m, relays.nodes).T
@@ -185,6 +214,14 @@ class Study:
             vital, heard_by.start[:-1]
         )
 
+    def exposure(self, sensor_range_m: float, relays: Spots) -> int:
+        """How many sensors are exposed that should not be."""
+        return int(self.exposed(sensor_range_m, relays).sum()) if self.settings.survive_failure else 0
+
+    def tolerable_exposure(self, sensor_range_m: float, relays: Spots) -> int:
+        """A limit for plans at shorter ranges, which must not look cheap by exposing more sensors."""
+        return max(self.exposure(sensor_range_m, relays), self.task.sensors.size // 500)
+
     def _distances_m(self, sensor_range_m: float, relays: Nodes) -> Floats:
         """How far each served sensor is from each of its two nearest hearers; inf where it has fewer."""
         sensors = self.task.sensors
@@ -201,6 +238,7 @@ class Study:
         """A plan as the solvers' answer, with its relays in the order of a walk out along each branch."""
         exposed = np.zeros(len(self.problem.sensors), bool)
         exposed[self.roll.served] = self.exposed(sensor_range_m, relays)
+        self._note_idle(sensor_range_m, relays)
         relays = relays.take(span(backbone(self.task.ground, relays.nodes), fewest_hops=False).order[1:])
         new, existing = relays.xy[relays.kind != EXISTING], self.problem.existing
         return Placement(
@@ -208,12 +246,27 @@ class Study:
             sensor_range_m=sensor_range_m,
             status=self.roll.status,
             reason=self.roll.reason,
-            bound=bound,
+            # Bounds hold for the bases as they stand, and other places for them might do better.
+            bound=replace(bound, optimal=False) if self.settings.place_bases else bound,
             exposed=exposed if self.settings.survive_failure else None,
             new_bases=self.new_bases,
             interrupted=interrupted,
             notes=tuple(self.notes),
         )
+
+    def _note_idle(self, sensor_range_m: float, relays: Spots) -> None:
+        """Name the existing relays that hear nobody and end a chain that had to be bought."""
+        ground, existing = self.task.ground, self.problem.existing
+        links = backbone(ground, relays.nodes)
+        hears = links_between(ground.sight, relays.nodes, self.task.sensors, sensor_range_m).degree > 0
+        is_new = np.append(relays.kind != EXISTING, False)
+        idle = ~is_new[:-1] & ~hears & (links.degree[:-1] == 1) & is_new[links.to[links.start[:-2]]]
+        if idle.any():
+            names = existing.ids[np.isin(existing.xy @ [1, 1j], relays.xy[idle] @ [1, 1j])]
+            self.notes.append(
+                f"New relays join existing ones that hear no sensor ({', '.join(names[:5])}). Leave those "
+                "out of --existing if they need no uplink."
+            )
 
     def adopt(self, xy: XY, sensor_range_m: float) -> Spots | None:
         """A plan found by other means, if it is valid here. Nothing is taken on trust."""

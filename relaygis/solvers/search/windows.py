@@ -128,14 +128,16 @@ class Tiling:
             xy,
             sites.cost,
             links,
+            np.concatenate([task.sensors.xy[sensors], sites.xy[kept], relays.xy[ports]]),
             heard_by,
             offer,
             range_m=range_m,
+            sensor_range_m=task.sensor_range_m,
             max_hops=self._max_hops,
             crowds=sites.crowds() if ground.settings.survive_failure else None,
             demand=np.concatenate([demand, np.ones(len(kept) + len(ports), int)]),
             offer_m=offer_m,
-            ports=(relays.xy[ports], need, self._dependants[ports]),
+            ports=(need, self._dependants[ports]),
         )
         return Window(graph, sites, int(inside.sum()))
 
