@@ -17,7 +17,7 @@ _STRAIN_WEIGHT = 1e-6
 
 
 def anneal(
-    graph: Graph, chosen: Ints, *, work: int, temperature: float, seed: int, polish: bool = False
+    graph: Graph, chosen: Ints, *, work: int, temperature: float, far_share: float, seed: int, polish: bool
 ) -> Ints:
     """Improve a valid choice of sites.
 
@@ -26,13 +26,15 @@ def anneal(
         chosen: The sites to start from.
         work: When to stop, in links scanned or their like. Unlike time, it is the same on every machine.
         temperature: In units of a typical relay's cost.
+        far_share: How often a piece that was cut off may be joined at any of its relays, and not only near
+            the ruin. That is slow, but it moves whole branches.
         seed: The same seed gives the same result.
         polish: Among choices of the same cost, look for fewer hops and then for shorter links.
 
     """
     state, finder, walk = prepare(graph, chosen, seed)
     todo = np.empty(len(graph.xy) + len(graph.hears.to), np.int32)
-    _anneal(graph, state, finder, walk, todo, work, float(temperature), polish)
+    _anneal(graph, state, finder, walk, todo, work, float(temperature), far_share, polish)
     return chosen_sites(graph, state)
 
 
@@ -66,6 +68,7 @@ def _anneal(
     todo: Ints,
     work: int,
     temperature: float,
+    far_share: float,
     polish: bool,
 ) -> None:
     totals, taste = state.totals[0], finder.taste[0]
@@ -76,7 +79,7 @@ def _anneal(
         allowance = -temperature * taste.unit * math.log(1.0 - random(state)) + 1e-12 * (energy + taste.unit)
         taste.limit = totals.cost + allowance + 1.001 * taste.unit  # pruning often wins a relay back
         taste.greed, taste.noise = 0.15 + 0.75 * random(state), 0.3 * random(state)
-        ruin(graph, state, finder, todo)
+        ruin(graph, state, finder, todo, far_share)
         first, barred = state.journal[0], random(state) < 0.5  # or the repair would often just put it back
         state.blocked[first] += barred
         repaired = repair(graph, state, finder, walk, todo)

@@ -12,20 +12,17 @@ from relaygis.streets.compiled import inner, wide
 _LARGEST_RUIN = 10
 _TRIMS = 0.6
 _NEAR_RANGES = 2.5
-_FAR_REPAIRS = (
-    0.15  # these may join a cut-off piece at any of its relays, which is slow but moves whole branches
-)
 
 
 @inner
-def ruin(graph: Graph, state: State, finder: Finder, todo: Ints) -> None:
+def ruin(graph: Graph, state: State, finder: Finder, todo: Ints, far_share: float) -> None:
     """Drop a clump of relays, grown along links or by distance, and aim the repair at that place."""
     totals, taste = state.totals[0], finder.taste[0]
     node = graph.sites
     while node >= graph.sites:
         node = wide(state.members[int(random(state) * totals.members)])
     taste.x, taste.y = graph.xy[node, 0], graph.xy[node, 1]
-    taste.radius_m = np.inf if random(state) < _FAR_REPAIRS else _NEAR_RANGES * graph.range_m
+    taste.radius_m = np.inf if random(state) < far_share else _NEAR_RANGES * graph.range_m
     by_links = random(state) < 0.5
     for _ in range(1 + int(_LARGEST_RUIN * random(state) * random(state))):
         flip(graph, state, node)

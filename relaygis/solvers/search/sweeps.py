@@ -12,7 +12,8 @@ from relaygis.solvers.search.stage import Stage
 from relaygis.solvers.search.taut import pull_taut
 from relaygis.solvers.search.windows import Task, Tiling
 
-_HOT, _COLD = 0.17, 0.08
+_HOT, _COLD = 0.16, 0.08
+_NARROW_RELAYS, _WIDE_RELAYS = (80, 300), 2000
 _WORK_PER_RELAY = {"quick": 150_000, "normal": 400_000, "thorough": 600_000}
 
 
@@ -29,7 +30,11 @@ def improve(
             done = max(done, (time.monotonic() - began) / (stage.deadline - began))
         stage.report(f"Searching at {task.sensor_range_m:.4g} m: {best.new:,} relays so far", done)
         is_last = sweep == sweeps - 1 or done > 0.95
-        relays = _sweep(task, relays, stage, 0.0 if is_last else heat * (_HOT + (_COLD - _HOT) * done))
+        temperature = 0.0 if is_last else heat * (_HOT + (_COLD - _HOT) * done)
+        # Given sites alone are few, which makes a wide window cheap, and they leave more to gain from the
+        # shape of the whole tree.
+        is_wide = task.ground.space is None and sweep % 2 == 1
+        relays = _sweep(task, relays, stage, temperature, wide=is_wide)
         if task.ground.is_open:
             relays = pull_taut(task, relays, stage.rng)
         if relays.total <= best.total + 1e-9:
@@ -49,24 +54,40 @@ def polish(task: Task, relays: Spots, sweeps: int, stage: Stage) -> Spots:
     return relays
 
 
-def _sweep(task: Task, relays: Spots, stage: Stage, temperature: float, *, polish: bool = False) -> Spots:
+def _sweep(
+    task: Task, relays: Spots, stage: Stage, temperature: float, *, wide: bool = False, polish: bool = False
+) -> Spots:
     # Every random choice is made here, in one thread, so the core count cannot change the plan.
-    tiling = Tiling(task, relays, stage.rng, polish=polish)
-    seeds = stage.rng.integers(2**63, size=tiling.count).tolist()
+    tiling = Tiling(task, relays, _count_windows(relays.size, stage.rng, wide=wide), stage.rng, polish=polish)
+    tiles = list(range(tiling.count)) if tiling.count > 1 else [0, 0]  # a lone window is raced on two cores
+    work, far_share = _WORK_PER_RELAY[task.ground.settings.effort], 0.4 if wide else 0.1
 
-    def improve_window(tile: int) -> Spots | None:
+    def improve_window(tile: int, seed: int) -> Spots | None:
         if stage.over or tile not in tiling.tile:
             return None
         graph, sites, held = tiling.window(tile)
-        work = _WORK_PER_RELAY[task.ground.settings.effort] * held
         chosen = anneal(
-            graph, np.arange(held), work=work, temperature=temperature, seed=seeds[tile], polish=polish
+            graph,
+            np.arange(held),
+            work=work * held,
+            temperature=temperature,
+            far_share=far_share,
+            seed=seed,
+            polish=polish,
         )
         return sites.take(chosen)
 
     with ThreadPoolExecutor(_cores()) as pool:
-        results = enumerate(pool.map(improve_window, range(tiling.count)))
-        return tiling.merge({tile: found for tile, found in results if found is not None}).distinct()
+        found = pool.map(improve_window, tiles, stage.rng.integers(2**63, size=len(tiles)).tolist())
+        results = [(tile, spots) for tile, spots in zip(tiles, found, strict=True) if spots is not None]
+    return tiling.merge(dict(sorted(results, key=lambda result: -result[1].total))).distinct()
+
+
+def _count_windows(relays: int, rng: np.random.Generator, *, wide: bool) -> int:
+    """One, or an even number."""
+    size = np.exp(rng.uniform(*np.log(_NARROW_RELAYS)))
+    size = _WIDE_RELAYS if wide else size
+    return max(1, 2 * round(relays / size / 2))
 
 
 def _cores() -> int:

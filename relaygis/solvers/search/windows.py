@@ -19,7 +19,6 @@ from relaygis.solvers.search.ground import Ground
 from relaygis.solvers.search.spots import EXISTING, Spots
 from relaygis.streets.links import Links, Nodes, links_among, links_between
 
-_WINDOW_RELAYS = (100, 400)
 _DETOUR_RANGES = 4
 
 
@@ -44,11 +43,12 @@ class Window(NamedTuple):
 class Tiling:
     """One random way to share out the relays, the sensors and some fresh sites among windows."""
 
-    def __init__(self, task: Task, relays: Spots, rng: np.random.Generator, *, polish: bool) -> None:
+    def __init__(
+        self, task: Task, relays: Spots, count: int, rng: np.random.Generator, *, polish: bool
+    ) -> None:
         self.task, self.relays, ground = task, relays.take(rng.permutation(relays.size)), task.ground
         self._links = links = backbone(ground, self.relays.nodes)
-        size = np.exp(rng.uniform(*np.log(_WINDOW_RELAYS)))
-        self.count = max(1, 2 * round(relays.size / size / 2))
+        self.count = count
         home = np.append(_split(self.relays.xy, self.count, rng), NONE)
 
         tree = span(links, fewest_hops=polish or ground.settings.max_hops is not None)
