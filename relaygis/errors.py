@@ -39,8 +39,8 @@ class BudgetError(NoPlanError):
         else:
             proof = "it is not proven that fewer cannot work"
         super().__init__(
-            f"No plan was found within a budget of {budget:,}: the smallest budget that worked is {needed:,}, "
-            f"and {proof}.",
+            f"No plan was found within a budget of {budget:,}: the smallest budget that worked is "
+            f"{needed:,}, and {proof}.",
             f"Use --max-relays {needed}, or longer ranges.",
         )
 
