@@ -18,11 +18,13 @@ LARGE = 5000
 
 
 def fewest(data: Path, cases: dict[str, dict[str, Any]], output: Path) -> None:
-    """The recipe, `quick` and `normal`, each as a whole command."""
+    """The recipe, `quick` and `normal`, each as a whole command. A large case lists the recipe's count."""
     header("case", "recipe", "s", "quick", "s", "normal", "s", "GiB", "yardstick", "change", "lower bound")
     for name, case in cases.items():
-        recipe = run(TWO_STEP, {**inputs(case), "output": output.with_name(f"{name}.gpkg")})
-        cells = [name, recipe.result["relays"], f"{recipe.seconds:.1f}"]
+        cells = [name, case["two_step"], None]
+        if case["yardstick"] <= LARGE:
+            recipe = run(TWO_STEP, {**inputs(case), "output": output.with_name(f"{name}.gpkg")})
+            cells = [name, recipe.result["relays"], f"{recipe.seconds:.1f}"]
         for effort in ("quick", "normal"):
             ours = plan({**inputs(case), "effort": effort}, output)
             check(data, output, inputs(case), case["unserved"])

@@ -2,7 +2,7 @@
 
 import sys
 
-from relaygis.cli import main
+from relaygis.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -16,9 +16,11 @@ from relaygis.model import Monitor, Placement, Points, Problem, fresh_ids
 from relaygis.monitor import PythonWarnings
 from relaygis.options import Settings, Sources
 from relaygis.options.radios import Radios
+from relaygis.options.settings import MAX_RANGE_M
 from relaygis.options.table import refuse_unknown
 from relaygis.outputs.fields import rename_notes
 from relaygis.outputs.words import count
+from relaygis.streets.snap import snap
 
 _GOALS = ("sensor_range", "max_relays")
 
@@ -143,6 +145,7 @@ def _solve(problem: Problem, settings: Settings, monitor: Monitor, began: float)
         raise InputError(
             "The goal is missing.", "Give --sensor-range for the fewest relays, or --max-relays for a budget."
         )
+    settings = _with_room_for_poles(problem, settings)
     placement = solvers.solve(problem, settings, monitor)
     _check_strict(settings, int((~placement.served).sum()), _first_unserved(problem, placement))
     problem = replace(problem, bases=problem.bases.join(placement.new_bases))
@@ -167,6 +170,16 @@ def _solve(problem: Problem, settings: Settings, monitor: Monitor, began: float)
         seconds=time.perf_counter() - began,
         power=radio.power(problem, settings, placement, verdict.topology),
     )
+
+
+def _with_room_for_poles(problem: Problem, settings: Settings) -> Settings:
+    """The default --max-snap must not leave out a sensor that a pole off the street can serve."""
+    poles = np.concatenate([problem.existing.xy, *([] if problem.sites is None else [problem.sites.xy])])
+    is_default = settings.max_snap is None and settings.model == "streets"
+    if not (is_default and len(poles) and problem.streets and settings.sensor_range):
+        return settings
+    furthest_m = np.ceil(snap(problem.streets.lines, poles).distance_m.max())
+    return replace(settings, max_snap=min(settings.sensor_range + furthest_m, MAX_RANGE_M))
 
 
 def _named(relays: Points, taken: set[str]) -> Points:

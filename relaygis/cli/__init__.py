@@ -1,5 +1,6 @@
 """The command line: one thin module per verb. A verb imports the API only once it runs."""
 
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -43,6 +44,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), error.exit_status)
     except click.Abort:
         return _fail("Interrupted. Nothing was written.", INTERRUPTED)
+
+
+def program() -> int:
+    """`main` as a process of its own, which need not spend a second or two looking for garbage."""
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def _fail(message: str, status: int) -> int:

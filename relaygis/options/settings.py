@@ -60,8 +60,8 @@ class Settings(OptionGroup):
     )
     max_snap: float | None = _range(
         "Furthest sensor from a street",
-        "Leave out sensors further than this from any street. By default the sensor range, or 30 m with a "
-        "budget or a curve.",
+        "Leave out sensors further than this from any street. By default the sensor range (more where given "
+        "sites stand off the streets), or 30 m with a budget or a curve.",
         minimum=0,
         advanced=True,
     )

@@ -44,8 +44,11 @@ class Network:
         strokes = shapely.linestrings(ends, indices=np.repeat(self._stroke, 2))
         bends = shapely.get_coordinates(shapely.simplify(strokes, tolerance_m, preserve_topology=False))
         segments = self._tree.geometries
-        one, other = self._tree.query(segments, predicate="crosses")
-        crossings = shapely.get_coordinates(shapely.intersection(segments[one], segments[other])[one < other])
+        one, other = self._tree.query(segments)
+        apart = (one < other) & (self._b[one] != self._a[other]).any(axis=1)
+        first, second = segments[one[apart]], segments[other[apart]]
+        crossing = shapely.crosses(first, second)
+        crossings = shapely.get_coordinates(shapely.intersection(first[crossing], second[crossing]))
         return np.unique(np.concatenate([self._junctions, bends, crossings]), axis=0)
 
     def rim(self, centres: XY, radius_m: float) -> tuple[XY, Ints]:

@@ -196,3 +196,10 @@ def test_relays_bought_only_to_join_an_existing_one_are_explained():
     assert "hear no sensor (E1)" in str(
         solve(problem(STREET, [(50, 0)], existing=[(900, 0)]), sensor_range=20)
     )
+
+
+def test_a_pole_off_the_street_serves_a_sensor_that_no_street_is_near():
+    park = problem(STREET, [(50, 30)], sites=[(50, 15)])
+    assert solve(park, sensor_range=20).summary()["served"] == 1
+    with pytest.raises(relaygis.NoPlanError, match="too_far"):
+        solve(park, sensor_range=20, max_snap=20)

@@ -43,7 +43,7 @@ def least_cost(
     provers = [Prover(ground, ground.sensors, sensor_range_m, goal)]
     if twice is not None:
         provers.append(Prover(ground, ground.sensors.take(twice[served]), sensor_range_m, goal, paths=2))
-    for pace in paces(settings.effort, for_gap=settings.gap is not None and deadline is not None):
+    for pace in paces(settings.effort, relays, for_gap=settings.gap is not None and deadline is not None):
         monitor.report("Proving a lower bound")
         for prover in reversed(provers):
             prover.run(pace, relays)

@@ -66,9 +66,11 @@ class Pace:
         )
 
 
+_QUICK_PLAN = 600
 _FEW = Limits(columns=600, nodes=50, solves=12)
 
 GLANCE = Pace(1_500, 10, rounds=0, depth=1, sweeps=0, cover_work=3e6, limits=None)
+LIGHT = Pace(2_500, 16, rounds=1, depth=1, sweeps=5, cover_work=1e7, limits=None)
 QUICK = Pace(7_000, 40, rounds=3, depth=1, sweeps=10, cover_work=3e7, limits=None)
 NORMAL = Pace(28_000, 200, rounds=12, depth=1.2, sweeps=15, cover_work=1.2e8, limits=_FEW)
 THOROUGH = Pace(
@@ -90,10 +92,11 @@ RANGE_TRIALS = {
 """For each effort, the pace at which a sensor range is tried, and how many are."""
 
 
-def paces(effort: str, *, for_gap: bool) -> Iterator[Pace]:
+def paces(effort: str, relays: float, *, for_gap: bool) -> Iterator[Pace]:
     """The passes of an effort. The first ones settle easy cases, and leave a bound if time runs out."""
     pace = NORMAL
-    yield from (QUICK,) if effort == "quick" else (GLANCE, NORMAL)
+    quick = QUICK if relays < _QUICK_PLAN else LIGHT
+    yield from (quick,) if effort == "quick" else (GLANCE, NORMAL)
     if effort == "thorough" and not for_gap:
         yield THOROUGH
     for _ in range(_MOST_PASSES if for_gap else 0):

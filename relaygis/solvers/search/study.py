@@ -23,8 +23,8 @@ from relaygis.solvers.search.taut import pull_taut
 from relaygis.solvers.search.windows import Task
 from relaygis.streets.links import Nodes, links_between
 
-_SWEEPS = {"quick": 2, "normal": 18, "thorough": 150}
-_LARGE = 8000
+_SWEEPS = {"quick": (2, 700), "normal": (14, 10_000), "thorough": (150, 10_000)}
+"""For each effort, the sweeps, and the number of relays above which there are fewer."""
 
 
 class Study:
@@ -93,8 +93,16 @@ class Study:
 
     @property
     def sweeps(self) -> int:
-        """How many sweeps a full search has. A very large plan gets fewer, since the first gain most."""
-        return max(2, round(_SWEEPS[self.settings.effort] * np.clip(_LARGE / self.first.size, 0.2, 1)))
+        """How many sweeps a full search has. A large plan gets fewer, since the first gain most."""
+        sweeps, large = _SWEEPS[self.settings.effort]
+        return max(
+            1,
+            round(
+                sweeps
+                * (1.5 if self.task.ground.space is None else 1)
+                * np.clip(large / self.first.size, 0.2, 1)
+            ),
+        )
 
     def explain_stranded(self) -> None:
         """Note that it is not the number of relays that stops the range from falling."""
@@ -182,7 +190,7 @@ class Study:
     def polish(self, sensor_range_m: float, relays: Spots, stage: Stage) -> Spots:
         """A plan that costs no more, with fewer hops and shorter links."""
         task = self.at(sensor_range_m, redundant=self.settings.survive_failure)
-        return polish(task, relays, min(-(-self.sweeps // 10), 8), stage)
+        return polish(task, relays, min(-(-(self.sweeps - 1) // 10), 8), stage)
 
     def cheapen(self, sensor_range_m: float, relays: Spots, most: int, stage: Stage) -> Spots:
         """Spend what is left of a budget of relays on a lower price."""
