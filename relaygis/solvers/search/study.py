@@ -23,7 +23,7 @@ from relaygis.solvers.search.taut import pull_taut
 from relaygis.solvers.search.windows import Task
 from relaygis.streets.links import Nodes, links_between
 
-_SWEEPS = {"quick": (2, 700), "normal": (14, 10_000), "thorough": (150, 10_000)}
+_SWEEPS = {"quick": (2, 700), "normal": (12, 11_700), "thorough": (150, 10_000)}
 """For each effort, the sweeps, and the number of relays above which there are fewer."""
 
 
@@ -99,7 +99,7 @@ class Study:
             1,
             round(
                 sweeps
-                * (1.5 if self.task.ground.space is None else 1)
+                * (1.75 if self.task.ground.space is None else 1)
                 * np.clip(large / self.first.size, 0.2, 1)
             ),
         )
