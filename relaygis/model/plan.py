@@ -150,7 +150,7 @@ class Plan:
         served, ids = placement.served, self.problem.sensors.ids
         new_relays = int((~topology.existing).sum())
         codes, counts = np.unique(placement.status[~served].astype(str), return_counts=True)
-        cost = float(topology.cost.sum())
+        cost, range_m = float(topology.cost.sum()), float(np.nanmax(topology.range_m[served], initial=0.0))
         achieved, least = (cost, bound.min_cost) if bound.min_cost else (new_relays, bound.min_relays)
         return {
             "model": self.settings.model,
@@ -158,7 +158,7 @@ class Plan:
             "new_relays": new_relays,
             "cost": cost if self.problem.sites is not None else None,
             "bases": len(self.problem.bases),
-            "sensor_range_m": float(np.nanmax(topology.range_m[served], initial=0.0)),
+            "sensor_range_m": placement.sensor_range_m if self.settings.survive_failure else range_m,
             "relay_range_m": self.settings.relay_range_m,
             "served": int(served.sum()),
             "unserved": int((~served).sum()),

@@ -152,6 +152,8 @@ def _gap(achieved: float, least: float) -> str:
 
 
 def _sensor_range_m(plan: Plan) -> float:
+    if plan.settings.survive_failure:  # a sensor must reach its second relay too
+        return plan.placement.sensor_range_m
     return float(np.nanmax(plan.topology.range_m[plan.placement.served], initial=0.0))
 
 

@@ -203,3 +203,8 @@ def test_a_pole_off_the_street_serves_a_sensor_that_no_street_is_near():
     assert solve(park, sensor_range=20).summary()["served"] == 1
     with pytest.raises(relaygis.NoPlanError, match="too_far"):
         solve(park, sensor_range=20, max_snap=20)
+
+
+def test_the_range_of_a_plan_that_survives_reaches_a_second_relay():
+    plan = solve(problem(STREET, [(50, 0)], sites=[(50, 3), (70, 0)]), max_relays=2, survive_failure=True)
+    assert (plan.summary()["sensor_range_m"], plan.summary()["exposed"]) == (pytest.approx(20), 0)

@@ -14,6 +14,7 @@ from relaygis.errors import BudgetError
 from relaygis.model import TIE_M, Bound, Floats, Ints, Monitor, Placement, Problem, Scope
 from relaygis.options import Settings
 from relaygis.solvers import bounds
+from relaygis.solvers.search import audit
 from relaygis.solvers.search.fewest import prove
 from relaygis.solvers.search.spots import Spots
 from relaygis.solvers.search.stage import Stage
@@ -33,7 +34,7 @@ def smallest_range(problem: Problem, settings: Settings, monitor: Monitor) -> Pl
     descent.descend(1.04, 1.0, stage.part(0.6, 0.8), heat=0.6)
     relays = study.polish(descent.range_m, descent.best, stage.part(0.8, 0.85))
     relays = study.cheapen(descent.range_m, relays, max(budget, relays.new), stage.part(0.85, 0.88))
-    needs_m = study.needs_m(descent.range_m, relays)
+    needs_m = audit.needs_m(study.at(descent.range_m), relays)
     range_m = float(needs_m.max())
 
     stage.report(f"Proving a lower bound for a range of {range_m:.4g} m", 0.88)
@@ -103,7 +104,7 @@ class _Descent:
             )
         if self.best.new > self._most:
             self.best = self._refuse(budget, stage)
-        self._exposed = study.tolerable_exposure(self.range_m, self.best)
+        self._exposed = audit.tolerable_exposure(study.at(self.range_m), self.best)
         self._keep(self.range_m, self.best)
         if comb is not None:
             self._keep(comb_range_m, comb)
@@ -144,9 +145,9 @@ class _Descent:
         return self._keep(range_m, self._latest)
 
     def _keep(self, range_m: float, relays: Spots) -> bool:
-        if relays.new > self._most or self._study.exposure(range_m, relays) > self._exposed:
+        if relays.new > self._most or audit.exposure(self._study.at(range_m), relays) > self._exposed:
             return False
-        needed_m = min(range_m, float(self._study.needs_m(range_m, relays).max()))
+        needed_m = min(range_m, float(audit.needs_m(self._study.at(range_m), relays).max()))
         if needed_m < self.range_m - TIE_M or (
             needed_m <= self.range_m + TIE_M and relays.total <= self.best.total
         ):

@@ -7,6 +7,7 @@ import numpy as np
 from relaygis.model import Bound, Monitor, Placement, Problem
 from relaygis.options import Settings
 from relaygis.solvers import bounds
+from relaygis.solvers.search import audit
 from relaygis.solvers.search.spots import Spots
 from relaygis.solvers.search.stage import Stage
 from relaygis.solvers.search.study import Study
@@ -34,7 +35,7 @@ def prove(study: Study, relays: Spots, settings: Settings, stage: Stage) -> tupl
     stage.report(f"Proving a lower bound for {relays.new:,} relays")
     range_m, twice = study.task.sensor_range_m, np.zeros(len(study.problem.sensors), bool)
     if settings.survive_failure:
-        twice[study.roll.served] = ~study.exposed(range_m, relays)
+        twice[study.roll.served] = ~audit.exposed(study.at(range_m), relays)
     proof = bounds.least_cost(
         study.problem,
         settings,
@@ -46,7 +47,7 @@ def prove(study: Study, relays: Spots, settings: Settings, stage: Stage) -> tupl
         twice=twice if twice.any() else None,
     )
     if proof.relays is not None:
-        relays = _cheaper(relays, study.adopt(proof.relays, range_m))
+        relays = _cheaper(relays, audit.adopt(study.task, proof.relays))
     return relays, _judged(
         study, relays, Bound(scope=proof.scope, min_relays=proof.min_relays, min_cost=proof.min_cost)
     )

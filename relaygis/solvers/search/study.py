@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from relaygis.model import XY, Bools, Bound, Floats, Placement, Points, Problem, Status, fresh_ids
+from relaygis.model import Bound, Floats, Placement, Points, Problem, Status, fresh_ids
 from relaygis.options import Settings
 from relaygis.solvers import comb
 from relaygis.solvers.cover import ANY, NEVER
-from relaygis.solvers.search.backbone import backbone, span, vital_relay
+from relaygis.solvers.search import audit
+from relaygis.solvers.search.backbone import backbone, span
 from relaygis.solvers.search.bases import more_bases, place_bases
 from relaygis.solvers.search.construction import construct
 from relaygis.solvers.search.ground import Ground
@@ -95,14 +96,8 @@ class Study:
     def sweeps(self) -> int:
         """How many sweeps a full search has. A large plan gets fewer, since the first gain most."""
         sweeps, large = _SWEEPS[self.settings.effort]
-        return max(
-            1,
-            round(
-                sweeps
-                * (1.75 if self.task.ground.space is None else 1)
-                * np.clip(large / self.first.size, 0.2, 1)
-            ),
-        )
+        share = np.clip(large / self.first.size, 0.2, 1) * (1.75 if self.task.ground.space is None else 1)
+        return max(1, round(sweeps * share))
 
     def explain_stranded(self) -> None:
         """Note that it is not the number of relays that stops the range from falling."""
@@ -124,7 +119,7 @@ class Study:
         ground, xy = self.task.ground, self.task.sensors.xy
         floors_m = np.full(len(xy), np.inf) if ground.space is None else self.roll.snap_m[self.roll.served]
         fixed = ground.existing.join(ground.given).nodes
-        return np.minimum(floors_m, self._distances_m(self.task.sensor_range_m, fixed)[:, 0])
+        return np.minimum(floors_m, audit.distances_m(self.task, fixed)[:, 0])
 
     def lowest_range_m(self, relays: int) -> float:
         """A range that no plan with so many new relays can beat. With too few, two sensors share one."""
@@ -138,7 +133,7 @@ class Study:
         found = comb.head_start(self.problem, self.settings) if self.settings.model == "streets" else None
         if found is None:
             return np.inf, None
-        return found.sensor_range_m, self.adopt(found.relays.xy, found.sensor_range_m)
+        return found.sensor_range_m, audit.adopt(self.at(found.sensor_range_m), found.relays.xy)
 
     def _seed(self) -> int:
         return int(self._rng.integers(2**63))
@@ -177,7 +172,7 @@ class Study:
         task = self.at(sensor_range_m)
         if not self.settings.survive_failure:
             return improve(task, relays, sweeps, stage, heat=heat, enough=enough)
-        if (self.exposed(sensor_range_m, relays)).mean() > 0.8:
+        if audit.exposed(task, relays).mean() > 0.8:
             relays = improve(task, relays, -(-sweeps // 8), stage.part(0, 0.1), heat=heat)
         stage.report("Adding second paths", 0.1)
         task = self.at(sensor_range_m, redundant=True)
@@ -202,51 +197,13 @@ class Study:
             relays = cheaper if cheaper.new <= most else relays
         return relays
 
-    def needs_m(self, sensor_range_m: float, relays: Spots) -> Floats:
-        """The range that each served sensor needs: to its nearest hearer, or its second if it has a spare."""
-        nearest_m, second_m = self._distances_m(sensor_range_m, relays.nodes).T
-        if not self.settings.survive_failure:
-            return nearest_m
-        # Two near hearers may hang on one relay, and then only the full range is safe.
-        exposed = self.exposed(sensor_range_m, relays)
-        needs_m = np.where(exposed, nearest_m, second_m)
-        holds = np.array_equal(self.exposed(float(needs_m.max()), relays), exposed)
-        return needs_m if holds else np.where(exposed, nearest_m, sensor_range_m)
-
-    def exposed(self, sensor_range_m: float, relays: Spots) -> Bools:
-        """Which of the served sensors one relay's failure cuts off."""
-        ground = self.task.ground
-        heard_by = links_between(ground.sight, self.task.sensors, relays.nodes, sensor_range_m)
-        vital = vital_relay(backbone(ground, relays.nodes))[heard_by.to]
-        return np.minimum.reduceat(vital, heard_by.start[:-1]) == np.maximum.reduceat(
-            vital, heard_by.start[:-1]
-        )
-
-    def exposure(self, sensor_range_m: float, relays: Spots) -> int:
-        """How many sensors are exposed that should not be."""
-        return int(self.exposed(sensor_range_m, relays).sum()) if self.settings.survive_failure else 0
-
-    def tolerable_exposure(self, sensor_range_m: float, relays: Spots) -> int:
-        """A limit for plans at shorter ranges, which must not look cheap by exposing more sensors."""
-        return max(self.exposure(sensor_range_m, relays), self.task.sensors.size // 500)
-
-    def _distances_m(self, sensor_range_m: float, relays: Nodes) -> Floats:
-        """How far each served sensor is from each of its two nearest hearers; inf where it has fewer."""
-        sensors = self.task.sensors
-        heard_by = links_between(self.task.ground.sight, sensors, relays, sensor_range_m)
-        length_m = np.hypot(*(sensors.xy[heard_by.source] - relays.xy[heard_by.to]).T)
-        length_m = np.append(length_m[np.lexsort((length_m, heard_by.source))], [np.inf, np.inf])
-        return np.where(
-            heard_by.degree[:, None] > [0, 1], length_m[heard_by.start[:-1, None] + np.arange(2)], np.inf
-        )
-
     def placement(
         self, sensor_range_m: float, relays: Spots, bound: Bound, *, interrupted: bool
     ) -> Placement:
         """A plan as the solvers' answer, with its relays in the order of a walk out along each branch."""
-        exposed = np.zeros(len(self.problem.sensors), bool)
-        exposed[self.roll.served] = self.exposed(sensor_range_m, relays)
-        self._note_idle(sensor_range_m, relays)
+        task, exposed = self.at(sensor_range_m), np.zeros(len(self.problem.sensors), bool)
+        exposed[self.roll.served] = audit.exposed(task, relays)
+        self._note_idle(task, relays)
         relays = relays.take(span(backbone(self.task.ground, relays.nodes), fewest_hops=False).order[1:])
         new, existing = relays.xy[relays.kind != EXISTING], self.problem.existing
         return Placement(
@@ -262,29 +219,11 @@ class Study:
             notes=tuple(self.notes),
         )
 
-    def _note_idle(self, sensor_range_m: float, relays: Spots) -> None:
-        """Name the existing relays that hear nobody and end a chain that had to be bought."""
-        ground, existing = self.task.ground, self.problem.existing
-        links = backbone(ground, relays.nodes)
-        hears = links_between(ground.sight, relays.nodes, self.task.sensors, sensor_range_m).degree > 0
-        is_new = np.append(relays.kind != EXISTING, False)
-        idle = ~is_new[:-1] & ~hears & (links.degree[:-1] == 1) & is_new[links.to[links.start[:-2]]]
-        if idle.any():
-            names = existing.ids[np.isin(existing.xy @ [1, 1j], relays.xy[idle] @ [1, 1j])]
+    def _note_idle(self, task: Task, relays: Spots) -> None:
+        existing = self.problem.existing
+        idle = existing.ids[np.isin(existing.xy @ [1, 1j], relays.xy[audit.idle(task, relays)] @ [1, 1j])]
+        if len(idle):
             self.notes.append(
-                f"New relays join existing ones that hear no sensor ({', '.join(names[:5])}). Leave those "
-                "out of --existing if they need no uplink."
+                f"New relays join existing ones that hear no sensor ({', '.join(idle[:5])}). Leave those out "
+                "of --existing if they need no uplink."
             )
-
-    def adopt(self, xy: XY, sensor_range_m: float) -> Spots | None:
-        """A plan found by other means, if it is valid here. Nothing is taken on trust."""
-        ground, settings = self.task.ground, self.settings
-        known = ground.existing.join(ground.given)
-        relays = known.take(np.isin(known.xy @ [1, 1j], xy @ [1, 1j]) | (known.kind == EXISTING))
-        relays = (relays if ground.space is None else relays.join(ground.free(xy))).distinct()
-        if settings.survive_failure or not relays.size:
-            return None
-        tree = span(backbone(ground, relays.nodes), fewest_hops=True)
-        if len(tree.order) <= relays.size or tree.depths()[0].max() > (settings.max_hops or ANY):
-            return None
-        return relays if np.isfinite(self._distances_m(sensor_range_m, relays.nodes)[:, 0]).all() else None

@@ -4,6 +4,7 @@ import numpy as np
 
 from relaygis.model import Curve, Monitor, Problem
 from relaygis.options import Settings
+from relaygis.solvers.search import audit
 from relaygis.solvers.search.stage import Stage
 from relaygis.solvers.search.study import Study
 
@@ -23,8 +24,8 @@ def curve(problem: Problem, settings: Settings, monitor: Monitor) -> Curve:
     )
     relays = study.start(longest_m, study.first) or study.first
     relays = study.search(longest_m, relays, max(1, study.sweeps // 3), stage.part(0.01, 0.15))
-    most_exposed = study.tolerable_exposure(longest_m, relays)
-    needed_m = float(study.needs_m(longest_m, relays).max())
+    most_exposed = audit.tolerable_exposure(study.at(longest_m), relays)
+    needed_m = float(audit.needs_m(study.at(longest_m), relays).max())
     points, shortest_m = [(relays.new, needed_m)], max(floor_m, _SHORTEST_FRACTION * needed_m)
 
     steps *= 3 if relays.new < _FEW_RELAYS else 1
@@ -35,8 +36,8 @@ def curve(problem: Problem, settings: Settings, monitor: Monitor) -> Curve:
             break
         share = stage.part(0.15 + 0.85 * done / steps, 0.15 + 0.85 * (done + 1) / steps)
         relays = study.search(range_m, start, max(1, study.sweeps // 6), share)
-        if study.exposure(range_m, relays) <= most_exposed:
-            points.append((relays.new, float(study.needs_m(range_m, relays).max())))
+        if audit.exposure(study.at(range_m), relays) <= most_exposed:
+            points.append((relays.new, float(audit.needs_m(study.at(range_m), relays).max())))
 
     counts, needs_m = (np.array(column) for column in zip(*sorted(points), strict=True))
     unbeaten = np.append(True, needs_m[1:] < np.minimum.accumulate(needs_m)[:-1] - 1e-6)
