@@ -129,7 +129,7 @@ def _check(problem: Problem, settings: Settings, monitor: Monitor) -> None:
     in_plane, has_budget = settings.model == "plane", settings.max_relays is not None
     applies = {
         "handle": (settings.model == "comb", "the comb model"),
-        "max_snap": (not in_plane, "the streets and comb models"),
+        "max_snap": (not in_plane or problem.sites is not None, "streets or given sites"),
         "gap": (settings.sensor_range is not None, "--sensor-range"),
         "epsilon": (in_plane and has_budget, "--max-relays in the plane model"),
         "overrun": (settings.model != "comb" and has_budget, "--max-relays in the streets and plane models"),

@@ -208,3 +208,10 @@ def test_a_pole_off_the_street_serves_a_sensor_that_no_street_is_near():
 def test_the_range_of_a_plan_that_survives_reaches_a_second_relay():
     plan = solve(problem(STREET, [(50, 0)], sites=[(50, 3), (70, 0)]), max_relays=2, survive_failure=True)
     assert (plan.summary()["sensor_range_m"], plan.summary()["exposed"]) == (pytest.approx(20), 0)
+
+
+def test_max_snap_keeps_a_sensor_far_from_every_pole_from_pinning_a_budget():
+    street = problem(STREET, [(50, 0), (140, 0)], sites=[(60, 0)])
+    for max_snap, served, range_m in ((None, 2, 80), (20, 1, 10)):
+        summary = solve(street, max_relays=1, max_snap=max_snap).summary()
+        assert (summary["served"], summary["sensor_range_m"]) == (served, pytest.approx(range_m))

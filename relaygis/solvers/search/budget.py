@@ -65,7 +65,7 @@ def _explain(study: Study, needs_m: Floats, bound: Bound, relays: int) -> Ints:
         place = "site" if bound.scope == Scope.GIVEN_SITES else "street"
         study.notes.append(
             f"A sensor's distance from the nearest {place} holds the range, and not the budget, so more "
-            "relays cannot shorten it." + " A lower --max-snap leaves such sensors out." * (place == "street")
+            "relays cannot shorten it. A lower --max-snap leaves such sensors out."
         )
     elif study.stranded[0] >= range_m / (1.01 + settings.epsilon) > 0:
         study.explain_stranded()

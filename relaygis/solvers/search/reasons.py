@@ -34,20 +34,15 @@ class Roll:
         """Leave out some of the sensors that are still served. `which` has an entry for each of those."""
         self._mark(np.flatnonzero(self.served)[which], status, reason)
 
-    def judge(self, *, heard: Bools, hops: Ints, given: XY) -> None:
+    def judge(self, *, heard: Bools, hops: Ints, given: XY, range_m: float) -> None:
         """Leave out the sensors that no site hears, or none that is near enough to a base."""
         sensors, limit = np.flatnonzero(self.served), self._settings.max_hops
-        range_m = self._settings.longest_sensor_range_m
         unheard = sensors[~heard]
         if self._problem.sites is not None and self._settings.new_site_cost is None and len(given):
             nearest_m = KDTree(given).query(self._problem.sensors.xy[unheard])[0]
             texts = [
                 f"The nearest site is {m:,.1f} m away, "
-                + (
-                    f"beyond the sensor range of {range_m:g} m."
-                    if m > range_m
-                    else "but none in range is in sight."
-                )
+                + (f"beyond the limit of {range_m:g} m." if m > range_m else "but none in range is in sight.")
                 for m in nearest_m
             ]
             self._mark(unheard, Status.NO_SITE, texts)

@@ -73,15 +73,21 @@ class Study:
         return task
 
     def _leave_out_unreachable(self, task: Task) -> Task:
-        ground, heard_by, limit = task.ground, self.survey.heard_by(task), self.settings.max_hops or ANY
+        ground, settings, within = task.ground, self.settings, task
+        if ground.space is None and settings.sensor_range is None and settings.max_snap is not None:
+            # Where relays stand only on given sites, it is a sensor far from those that would pin the range.
+            within = replace(task, sensor_range_m=min(task.sensor_range_m, settings.max_snap))
+        heard_by, limit = self.survey.heard_by(within), settings.max_hops or ANY
         hops = self.survey.hops(ground, ground.bases, heard_by)
         too_deep = (hops > limit) & (hops < NEVER)
         if too_deep.any():
             bases, brought = more_bases(
-                self.survey, replace(task, sensors=task.sensors.take(too_deep)), self._rng
+                self.survey, replace(within, sensors=task.sensors.take(too_deep)), self._rng
             )
             self.notes.append(self.roll.beyond_hops(int(too_deep.sum()), bases, brought))
-        self.roll.judge(heard=heard_by.degree > 0, hops=hops, given=ground.given.xy)
+        self.roll.judge(
+            heard=heard_by.degree > 0, hops=hops, given=ground.given.xy, range_m=within.sensor_range_m
+        )
         return replace(task, sensors=task.sensors.take(hops <= limit))
 
     def _refuse_if_none_served(self) -> None:
