@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from relaygis.api.result import read_plan
+from relaygis.api.result import DRAWING_ENDINGS, read_plan
 from relaygis.errors import InputError, OutputError
 from relaygis.model import Curve, Monitor, Plan
 from relaygis.monitor import PythonWarnings
@@ -12,8 +12,6 @@ from relaygis.options.presentation import Presentation
 from relaygis.options.table import refuse_unknown
 from relaygis.outputs.atomic import check_target, replacing
 from relaygis.outputs.curves import read_curve
-
-DRAWING_ENDINGS = (".pdf", ".png", ".svg", ".html")
 
 _COSTS = ("relay_cost", "pole_cost", "base_cost", "sensor_cost", "currency")
 _ONLY_FOR = {

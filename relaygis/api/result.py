@@ -20,7 +20,7 @@ from relaygis.outputs.exports import PLAN_ENDINGS, ending_of, export_plan
 from relaygis.outputs.layers import plan_layer
 from relaygis.outputs.words import count, metres, summary_lines
 
-_DRAWINGS = (".pdf", ".png", ".svg", ".html")
+DRAWING_ENDINGS = (".pdf", ".png", ".svg", ".html")
 _ROWS_SHOWN = 16
 
 
@@ -62,7 +62,7 @@ class Plan(model.Plan):
         self, path: str | os.PathLike[str], *, overwrite: bool = False, monitor: Monitor | None = None
     ) -> list[Path]:
         """Write the plan, an export, a map or a report, by the path's ending. Return the files made."""
-        if check_output(path, overwrite=overwrite, inputs=self.problem.files) in _DRAWINGS:
+        if check_output(path, overwrite=overwrite, inputs=self.problem.files) in DRAWING_ENDINGS:
             from relaygis.api.drawing import draw
 
             return [draw(self, path, overwrite=overwrite, monitor=monitor)]
@@ -150,7 +150,7 @@ class Curve(model.Curve):
 
 def check_output(path: str | os.PathLike[str], *, overwrite: bool, inputs: Iterable[str] = ()) -> str:
     """Refuse a path that a plan cannot be written to, or else return its ending."""
-    ending = ending_of(Path(path), (*PLAN_ENDINGS, *_DRAWINGS))
+    ending = ending_of(Path(path), (*PLAN_ENDINGS, *DRAWING_ENDINGS))
     check_target(path, overwrite=overwrite, inputs=tuple(inputs))
     return ending
 

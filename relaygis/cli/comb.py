@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relaygis.cli.progress import progress
-from relaygis.cli.shared import flags, given, json_flag, overwrite_flag, quiet_flag, show
+from relaygis.cli.shared import flags, given, json_flag, overwrite_flag, quiet_flag, show_written
 from relaygis.options import Settings, Sources
 
 
@@ -32,6 +32,5 @@ def command(
 
     with progress(quiet=quiet) as monitor:
         combs = comb(all=every, monitor=monitor, **given(options))
-    files = [str(file) for file in combs.write(output, overwrite=overwrite)] if output else []
-    words = "\n".join([str(combs), *([f"Wrote {', '.join(files)}."] if files else [])])
-    show(combs.summary() | {"files": files}, words, as_json=as_json)
+    files = combs.write(output, overwrite=overwrite) if output else []
+    show_written(combs.summary(), [str(combs)], files, as_json=as_json)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relaygis.cli.progress import ctrl_c_stops, progress
-from relaygis.cli.shared import config_flag, flags, json_flag, overwrite_flag, quiet_flag, show
+from relaygis.cli.shared import config_flag, flags, json_flag, overwrite_flag, quiet_flag, show_written
 from relaygis.options import Settings, Sources
 from relaygis.options.radios import Radios
 
@@ -34,6 +34,5 @@ def command(
     targets = curve_targets(output, config, options, overwrite=overwrite)
     with progress(quiet=quiet) as monitor, ctrl_c_stops(monitor):
         result = curve(config=config, monitor=monitor, **options)
-    files = [str(file) for target in targets for file in result.write(target, overwrite=overwrite)]
-    words = "\n".join([str(result), *([f"Wrote {', '.join(files)}."] if files else [])])
-    show(result.summary() | {"files": files}, words, as_json=as_json)
+    files = [file for target in targets for file in result.write(target, overwrite=overwrite)]
+    show_written(result.summary(), [str(result)], files, as_json=as_json)

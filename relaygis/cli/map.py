@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relaygis.cli.progress import progress
-from relaygis.cli.shared import flags, given, json_flag, overwrite_flag, quiet_flag, show
+from relaygis.cli.shared import flags, given, json_flag, overwrite_flag, quiet_flag, show_written
 from relaygis.options.presentation import Presentation
 
 
@@ -32,4 +32,4 @@ def command(plan: Path, output: Path, overwrite: bool, as_json: bool, quiet: boo
 
     with progress(quiet=quiet) as monitor:
         path = draw(plan, output, overwrite=overwrite, monitor=monitor, **given(options))
-    show({"files": [str(path)]}, f"Wrote {path}.", as_json=as_json)
+    show_written({}, [], [path], as_json=as_json)

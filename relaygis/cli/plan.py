@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relaygis.cli.progress import ctrl_c_stops, progress
-from relaygis.cli.shared import config_flag, flags, json_flag, overwrite_flag, quiet_flag, show
+from relaygis.cli.shared import config_flag, flags, json_flag, overwrite_flag, quiet_flag, show_written
 from relaygis.options import Settings, Sources
 from relaygis.options.radios import Radios
 
@@ -38,11 +38,9 @@ def command(
     targets = plan_targets(output, config, options, overwrite=overwrite)
     with progress(quiet=quiet) as monitor, ctrl_c_stops(monitor):
         result = plan(config=config, monitor=monitor, **options)
-        files: list[str] = []
+        files: list[Path] = []
         for target in targets:
             monitor.report(f"Writing {target}")
-            files += map(str, result.write(target, overwrite=overwrite, monitor=monitor))
-    where = (
-        f"Wrote {', '.join(files)}." if files else "Nothing was written: add -o plan.gpkg to keep the plan."
-    )
-    show(result.summary() | {"files": files}, f"{result}\n{where}", as_json=as_json)
+            files += result.write(target, overwrite=overwrite, monitor=monitor)
+    advice = [] if files else ["Nothing was written: add -o plan.gpkg to keep the plan."]
+    show_written(result.summary(), [str(result), *advice], files, as_json=as_json)

@@ -1,7 +1,7 @@
 """What the verbs have in common: flags made from the option table, and printing."""
 
 import json
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -53,3 +53,12 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
 def show(result: Mapping[str, Any], words: str, *, as_json: bool) -> None:
     """Print a result on standard output, for a program or for a person."""
     click.echo(json.dumps(result, allow_nan=False) if as_json else words)
+
+
+def show_written(
+    result: Mapping[str, Any], lines: list[str], paths: Iterable[Path], *, as_json: bool
+) -> None:
+    """Print a result, and then the files that were written, if any."""
+    files = [str(path) for path in paths]
+    wrote = [f"Wrote {', '.join(files)}."] if files else []
+    show({**result, "files": files}, "\n".join([*lines, *wrote]), as_json=as_json)

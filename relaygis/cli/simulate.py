@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relaygis.cli.progress import progress
-from relaygis.cli.shared import flags, given, json_flag, overwrite_flag, quiet_flag, show
+from relaygis.cli.shared import flags, given, json_flag, overwrite_flag, quiet_flag, show_written
 from relaygis.options.simulation import Trial
 
 
@@ -33,6 +33,5 @@ def command(
 
     with progress(quiet=quiet) as monitor:
         simulated, files = simulate_file(plan, output, overwrite=overwrite, monitor=monitor, **given(options))
-    result = figures(simulated) | {"files": [str(file) for file in files]}
-    wrote = [f"Wrote {', '.join(result['files'])}."] if files else []
-    show(result, "\n".join([*result["summary"], *wrote]), as_json=as_json)
+    result = figures(simulated)
+    show_written(result, result["summary"], files, as_json=as_json)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from relaygis.cli.shared import json_flag, overwrite_flag, show
+from relaygis.cli.shared import json_flag, overwrite_flag, show_written
 from relaygis.errors import NoPlanError
 
 
@@ -22,7 +22,6 @@ def command(plan: Path, output: Path | None, overwrite: bool, as_json: bool) -> 
     from relaygis.api.checking import verify
 
     verdict = verify(plan)
-    files = [str(file) for file in verdict.write(output, overwrite=overwrite)] if output else []
-    words = "\n".join([str(verdict), *([f"Wrote {', '.join(files)}."] if files else [])])
-    show(verdict.summary() | {"files": files}, words, as_json=as_json)
+    files = verdict.write(output, overwrite=overwrite) if output else []
+    show_written(verdict.summary(), [str(verdict)], files, as_json=as_json)
     return 0 if verdict.ok else NoPlanError.exit_status

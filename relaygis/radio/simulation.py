@@ -1,6 +1,5 @@
 """A packet simulation of a plan, from its options to its figures."""
 
-import os
 from dataclasses import asdict
 
 import numpy as np
@@ -12,6 +11,7 @@ from relaygis.options.simulation import Trial
 from relaygis.radio import ns3, scenario
 from relaygis.radio.hearing import InSight, network, relay_reach_m
 from relaygis.radio.intervals import mean_interval, rate_interval
+from relaygis.streets.compiled import cores
 
 MAX_NODES = 60_000  # 802.15.4 has 16-bit addresses
 MAX_PACKETS = 10_000_000
@@ -34,15 +34,11 @@ def simulate(plan: Plan, trial: Trial, in_sight: InSight, monitor: Monitor) -> S
             scenario.describe(radios, trial),
             seed=trial.seed,
             repeats=trial.repeats,
-            jobs=trial.jobs or _cores(),
+            jobs=trial.jobs or cores(),
             monitor=monitor,
         )
     runs = [scenario.read_run(lines) for lines in printed]
     return _figures(plan, trial, runs, radios.pathless, program.version)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _failing(ids: Texts, names: str | None) -> Ints:

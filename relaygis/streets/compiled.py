@@ -1,5 +1,6 @@
 """How the hot loops are compiled. All run without the GIL, so threads use every core."""
 
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -28,3 +29,8 @@ def inner(function: F) -> F:
     """Compile a kernel that only other kernels call. With no entry from Python it compiles far sooner."""
     lean: dict[str, Any] = _NO_REFERENCE_COUNTS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, numba.njit(error_model="numpy", **lean)(function))
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

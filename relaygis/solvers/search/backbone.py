@@ -69,10 +69,10 @@ def outline(links: Links, present: Bools, terminals: Ints) -> tuple[Ints, Ints]:
     """
     nodes = len(present)
     inside = present[links.source] & present[links.to]
-    source, to = links.source[inside], links.to[inside]
-    piece = csgraph.connected_components(Links.from_pairs(source, to, nodes).matrix(nodes), directed=False)[1]
+    among = Links.from_pairs(links.source[inside], links.to[inside], nodes)
+    piece = csgraph.connected_components(among.matrix(nodes), directed=False)[1]
     entries = terminals[np.unique(piece[terminals], return_index=True)[1]]
-    walk = _walk(with_root(Links.from_pairs(source, to, nodes), entries))
+    walk = _walk(with_root(among, entries))
 
     met = walk.order[1 : walk.size[nodes]]
     before = np.concatenate([[0, 0], np.cumsum(np.isin(met, terminals))])

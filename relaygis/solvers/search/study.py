@@ -207,9 +207,12 @@ class Study:
         self, sensor_range_m: float, relays: Spots, bound: Bound, *, interrupted: bool
     ) -> Placement:
         """A plan as the solvers' answer, with its relays in the order of a walk out along each branch."""
-        task, exposed = self.at(sensor_range_m), np.zeros(len(self.problem.sensors), bool)
-        exposed[self.roll.served] = audit.exposed(task, relays)
-        self._note_idle(task, relays)
+        task, exposed = self.at(sensor_range_m), None
+        if self.settings.survive_failure:
+            exposed = np.zeros(len(self.problem.sensors), bool)
+            exposed[self.roll.served] = audit.exposed(task, relays)
+        if len(self.problem.existing):
+            self._note_idle(task, relays)
         relays = relays.take(span(backbone(self.task.ground, relays.nodes), fewest_hops=False).order[1:])
         new, existing = relays.xy[relays.kind != EXISTING], self.problem.existing
         return Placement(
@@ -219,7 +222,7 @@ class Study:
             reason=self.roll.reason,
             # Bounds hold for the bases as they stand, and other places for them might do better.
             bound=replace(bound, optimal=False) if self.settings.place_bases else bound,
-            exposed=exposed if self.settings.survive_failure else None,
+            exposed=exposed,
             new_bases=self.new_bases,
             interrupted=interrupted,
             notes=tuple(self.notes),

@@ -36,9 +36,10 @@ class Survey:
 
     def rescue(self, task: Task) -> None:
         """Add sites for the sensors that have too few within reach of a base."""
-        ground, heard_by = task.ground, self.heard_by(task)
+        ground = task.ground
         if ground.space is None:
             return
+        heard_by = self.heard_by(task)
         wanting = heard_by.degree < (4 if ground.settings.survive_failure else 1)
         if ground.bases.size:
             wanting |= self.hops(ground, ground.bases, heard_by, ground.settings.max_hops or ANY) == NEVER

@@ -1,6 +1,5 @@
 """Improve a plan by sweeps over shifting windows, on all cores, while the temperature falls."""
 
-import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,6 +10,7 @@ from relaygis.solvers.search.spots import Spots
 from relaygis.solvers.search.stage import Stage
 from relaygis.solvers.search.taut import pull_taut
 from relaygis.solvers.search.windows import Task, Tiling
+from relaygis.streets.compiled import cores
 
 _HOT, _COLD = 0.16, 0.08
 _NARROW_RELAYS, _WIDE_RELAYS = (80, 300), 2000
@@ -77,7 +77,7 @@ def _sweep(
         )
         return sites.take(chosen)
 
-    with ThreadPoolExecutor(_cores()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         found = pool.map(improve_window, tiles, stage.rng.integers(2**63, size=len(tiles)).tolist())
         results = [(tile, spots) for tile, spots in zip(tiles, found, strict=True) if spots is not None]
     return tiling.merge(dict(sorted(results, key=lambda result: -result[1].total))).distinct()
@@ -88,7 +88,3 @@ def _count_windows(relays: int, rng: np.random.Generator, *, wide: bool) -> int:
     size = np.exp(rng.uniform(*np.log(_NARROW_RELAYS)))
     size = _WIDE_RELAYS if wide else size
     return max(1, 2 * round(relays / size / 2))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
