@@ -33,6 +33,7 @@ from ..engine.options import LAYER_KINDS, Option, Verb
 from ..engine.wording import in_labels
 from ..errors import CancelledError, PluginError
 from ..project.files import free_path, open_files
+from ..project.record import record_layer_names
 from ..translation import tr
 from .doubts import doubt_about_bases
 from .parameters import argument_for, is_for_engine, layers_for, more_parameter_for, parameter_for
@@ -76,12 +77,17 @@ class Run(FeedbackListener):
     scratch: Path
     aside: str = ""
     aliases: dict[Path, str] = field(default_factory=dict)
+    """The name that the user knows, for each file that the engine is given."""
 
     def in_users_terms(self, text: str) -> str:
         """`text` with labels for flags, and layer names for the files that stand in for them."""
         for path, alias in self.aliases.items():
-            text = text.replace(str(path), path.name).replace(path.name, alias)
+            text = text.replace(str(path), path.name).replace(path.name, f"“{alias}”")
         return in_labels(text, self.verb)
+
+    def layer_names(self) -> dict[str, str]:
+        """The name that the user knows, by the name of each temporary file."""
+        return {path.name: alias for path, alias in self.aliases.items() if path.is_relative_to(self.scratch)}
 
     def progress(self, text: str, fraction: float | None = None) -> None:
         super().progress(f"{self.in_users_terms(text)} {self.aside}".strip(), fraction)
@@ -245,6 +251,8 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
             run.aside = tr("(A first run also compiles the engine, for up to a minute.)")
         run.progress(tr("Starting the engine"))
         answer = engine.run(arguments, run, may_fault=may_fault)
+        if output:
+            record_layer_names(output, run.layer_names())
         answer["summary"] = [run.in_users_terms(line) for line in answer.get("summary", ())]
         for line in answer["summary"]:
             run.feedback.pushInfo(line)
@@ -284,5 +292,5 @@ class VerbAlgorithm(QgsProcessingAlgorithm):
             run.feedback.pushWarning(doubt)
         # Each has a folder of its own, since two layers may have one name.
         path = write_source(source, run.scratch / f"{option.key}{number or ''}", run.feedback)
-        run.aliases[path] = f"“{source.sourceName()}”"
+        run.aliases[path] = source.sourceName()
         return path

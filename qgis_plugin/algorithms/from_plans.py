@@ -41,7 +41,7 @@ class FromPlan(VerbAlgorithm):
         plan = Path(self.parameterAsFile(run.values, "PLAN", run.context)).resolve()
         relays = self.source(run, "RELAYS")
         copy = plan if relays is None else run.scratch / plan.name
-        run.aliases[copy] = f"“{plan.stem}”"
+        run.aliases[copy] = plan.stem
         if relays is None:
             return plan
         try:  # a plain copy would miss the saved edits that are still in SQLite's journal

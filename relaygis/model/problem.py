@@ -125,6 +125,7 @@ class Problem:
         retired_ids: The ids that a revision has removed. None is given out again.
         files: The input files, which no output may replace.
         notes: Warnings from reading, each a whole sentence.
+        layer_names: By a file's name, the layer that it was a temporary copy of. The QGIS plugin gives these.
 
     """
 
@@ -147,6 +148,7 @@ class Problem:
     retired_ids: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    layer_names: dict[str, str] = field(default_factory=dict)
 
     @property
     def has_spread(self) -> bool:

@@ -247,10 +247,11 @@ class MapData:
         )
 
     def credit(self, given: str | None) -> str:
-        """The data credit: the user's own words, or else the names of the input files."""
+        """The data credit: the user's own words, or else the inputs by the names that the user knows."""
         if given is not None:
             return given
-        layers = [name for name in self.file_names if not name.lower().endswith(".toml")]
+        files = [name for name in self.file_names if not name.lower().endswith(".toml")]
+        layers = [self.plan.problem.layer_names.get(name, name) for name in files]
         sources = some(layers) if layers else "the planner's own layers"
         fields = self.plan.problem.sensors.fields
         from_osm = fields is not None and any(str(name).lower() in _OSM_FIELDS for name in fields.columns)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from relaygis.model import Brief, Goal, Heights, MostServed, Points, Prices, Problem, ServedByCost
 from relaygis.model.brief import LeastChange
 
-_IN_EVERY_PROBLEM = {"crs", "output_crs", "sensors", "bases", "streets", "files", "notes"}
+_IN_EVERY_PROBLEM = {"crs", "output_crs", "sensors", "bases", "streets", "files", "notes", "layer_names"}
 _HISTORY = {"phases", "retired_ids"}
 _ONLY_SET_RANGES = {"protocol", "sensor_radio", "relay_radio"}
 

@@ -6,8 +6,9 @@ import shapely
 
 from relaygis.options import Settings
 from relaygis.outputs.mapdata import MapData
+from relaygis.outputs.planfile import read_plan, write_plan
 from tests import layouts
-from tests.outputs.small_plans import full, plain, plan_of, with_fields
+from tests.outputs.small_plans import full, plain, plan_of, reopened, with_fields
 
 
 def with_more(sensors, status):
@@ -43,3 +44,14 @@ def test_the_credit_names_the_layers_and_openstreetmap_unless_one_is_given():
     assert shown.credit(None) == "Data: roads.shp and drains.csv"
     assert shown.credit("City of Oulu") == "City of Oulu"
     assert "© OpenStreetMap contributors" in MapData(with_fields(pd.DataFrame({"osm_id": [1]}))).credit(None)
+
+
+def test_a_saved_plan_credits_a_temporary_file_by_its_layer(tmp_path):
+    plan = plain()
+    names = {
+        "files": ("/scratch/Roads 1_2.gpkg", "hills.tif"),
+        "layer_names": {"Roads 1_2.gpkg": "Roads 1/2"},
+    }
+    plan = dataclasses.replace(plan, problem=dataclasses.replace(plan.problem, **names))
+    saved = read_plan(write_plan(plan, tmp_path / "plan.gpkg"))
+    assert MapData(reopened(saved)).credit(None) == "Data: Roads 1/2 and hills.tif"

@@ -25,7 +25,7 @@ _PROBLEM_OF_1 = {
     *("sensor_radio", "relay_radio", "files", "notes"),
     "protocol",  # safe to ignore: its limits are among the settings
 }
-_PROBLEM_SAFE_TO_IGNORE = {"phases", "retired_ids"}
+_PROBLEM_SAFE_TO_IGNORE = {"phases", "retired_ids", "layer_names"}
 
 
 def format_of(plan: Plan) -> int:

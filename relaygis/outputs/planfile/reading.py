@@ -172,6 +172,7 @@ def _problem(package: Package, sensors: gpd.GeoDataFrame, bases: gpd.GeoDataFram
         retired_ids=tuple(map(str, saved.get("retired_ids", ()))),
         files=tuple(record.stored(saved, "files", tuple[str, ...])),
         notes=tuple(record.stored(saved, "notes", tuple[str, ...])),
+        layer_names=record.stored(saved, "layer_names", dict[str, str]) if "layer_names" in saved else {},
     )
 
 

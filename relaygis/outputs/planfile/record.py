@@ -49,6 +49,7 @@ def describe(plan: Plan, layers: Mapping[str, gpd.GeoDataFrame]) -> dict[str, An
             "crs": problem.crs,
             "output_crs": problem.output_crs,
             "files": [PureWindowsPath(file).name for file in problem.files],  # which knows both separators
+            "layer_names": problem.layer_names,
             "notes": problem_notes,
             "phases": problem.phases,
             "retired_ids": problem.retired_ids,
@@ -151,6 +152,8 @@ def _fits(value: Any, hint: Any) -> bool:
         return any(_fits(value, one) for one in typing.get_args(hint))
     if origin is tuple:
         return isinstance(value, list | tuple) and all(_fits(one, typing.get_args(hint)[0]) for one in value)
+    if origin is dict:
+        return isinstance(value, dict) and all(_fits(one, typing.get_args(hint)[1]) for one in value.values())
     if hint in (str, bool, int, float, types.NoneType):
         return isinstance(value, int | float if hint is float else hint)
     return value is not None

@@ -303,7 +303,16 @@ def _input_notes(map_data: MapData) -> list[str]:
     for name in map_data.file_names:
         folder = re.compile(rf"(?:^[^:]*(?::[\\/][^:]*)?|\S*)[\\/](?={re.escape(name)})")
         notes = [folder.sub("", note) for note in notes]
-    return notes
+    return [_with_layer_names(note, map_data.plan.problem.layer_names) for note in notes]
+
+
+def _with_layer_names(note: str, layer_names: dict[str, str]) -> str:
+    """The note with each temporary file called by the layer that it was a copy of."""
+    if not layer_names:
+        return note
+    # In one pass, since one name may end in another, and a layer may be named like a file.
+    any_file = "|".join(map(re.escape, layer_names))
+    return re.sub(rf"(?<!\w)(?:{any_file})", lambda file: f"“{layer_names[file[0]]}”", note)
 
 
 def _worst_heard(map_data: MapData, sent: Ints, received: Ints, delay_s: Floats) -> Table | None:

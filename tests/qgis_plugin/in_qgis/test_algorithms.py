@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -115,6 +116,26 @@ def test_an_untouched_dialog_leaves_every_option_to_the_engine(verb):
     words = [argument_for(option, algorithm(verb), values, QgsProcessingContext()) for option in options]
     dialog.close()
     assert [word for word in words if word] == []
+
+
+def test_a_report_calls_the_layers_what_the_project_calls_them(job, tmp_path):
+    job["STREETS"].setName("Streets (2023/24)")
+    job["SENSORS"].setName("Drains: north")
+    job["SENSORS"].dataProvider().addFeatures([feature(job["SENSORS"], QgsGeometry(), "007")])
+    plan = processing.run("relaygis:plan", job)["OUTPUT"]
+    more = add_layer("New drains, May", "Point", ["id:string"], [(point(120, 3), "008")])
+    mending = {"PLAN": plan, "NEW_SENSORS": more, "OUTPUT": str(tmp_path / "mended.gpkg")}
+    mended = processing.run("relaygis:revise", mending)["OUTPUT"]
+
+    def report(path):
+        page = processing.run("relaygis:map", {"PLAN": path, "OUTPUT": f"{path}.html"})["OUTPUT"]
+        return Path(page).read_text("utf-8")
+
+    first = report(plan)
+    assert "Data: Streets (2023/24), Drains: north and Base" in first
+    assert "“Drains: north”" in first  # in the note on the row with no position
+    assert "north.gpkg" not in first
+    assert re.search("Data: Streets .2023/24., Drains: north, Base.* New drains, May", report(mended))
 
 
 def test_qgis_process_plans_from_files(town, tmp_path):
