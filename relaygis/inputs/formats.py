@@ -56,6 +56,7 @@ def format_of(path: Path, label: str) -> str:
     text = head.decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n\0")
     if not text:
         raise InputError(f"{label} is empty.", "Export it again.")
+    text = re.sub(r"\r\n?", "\n", text)  # old Mac programs end a line with a bare CR
     for name, opening in _OPENINGS.items():
         if opening.match(text):
             return name

@@ -109,6 +109,17 @@ def test_a_drawing_has_its_own_layers_and_poles_as_circles(tmp_path):
     assert_is_f(load(streets=path, streets_where="Layer = 'ROADS'", crs=CRS))
 
 
+@pytest.mark.parametrize("line_end", ["\r", "\n", "\r\n"])
+@pytest.mark.parametrize("comment", ["", "999\r\nDrawn in 1998\r\n"])
+def test_a_drawing_may_end_its_lines_in_any_way(tmp_path, comment, line_end):
+    drawing = comment + dxf(
+        *(entity("LINE", "ROADS", line) for line in F_STREETS),
+        *(entity("POINT", "POLES", xy) for xy in F_SENSORS),
+    )
+    path = written(tmp_path / "survey.dxf", drawing.replace("\r\n", line_end))
+    assert_is_f(load(streets=f"{path}:roads", sensors=path, crs=CRS))
+
+
 def test_a_polygon_stands_at_its_middle_or_at_least_inside():
     bays = sensors().set_geometry(sensors().buffer(2))
     assert "took the middle of 2 polygons or circles, the widest 4.0 m" in said(assert_sensors_in(bays))
