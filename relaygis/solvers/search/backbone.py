@@ -75,6 +75,12 @@ def span(links: Adjacency, *, fewest_hops: bool) -> Tree:
     return Tree(*traverse(links.matrix(nodes), nodes - 1))
 
 
+def hops_to_root(links: Adjacency, present: Bools) -> Floats:
+    """Each node's fewest hops by way of the present nodes; inf for one that is absent or cut off."""
+    nodes = links.size
+    return csgraph.dijkstra(links.among(present).matrix(nodes), indices=nodes - 1, unweighted=True)
+
+
 def vital_relay(links: Adjacency) -> Ints:
     """For each node, the relay nearest the root that all of its paths pass through, which may be itself."""
     walk = _walk(links)

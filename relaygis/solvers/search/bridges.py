@@ -4,14 +4,13 @@ A window cannot do this, since the loop is far larger than it is.
 """
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from relaygis.kernels.adjacency import Adjacency
 from relaygis.model import Bools, Floats, Ints
 from relaygis.solvers import effort
 from relaygis.solvers.candidates import Candidates
 from relaygis.solvers.run import RunSlice
-from relaygis.solvers.search.backbone import Tree, backbone, span
+from relaygis.solvers.search.backbone import Tree, backbone, hops_to_root, span
 from relaygis.solvers.search.task import Task
 
 _ROUNDING = 1e-9
@@ -77,8 +76,7 @@ def _swap_in(task: Task, pool: Candidates, relays: int) -> Bools:
 
 def _hops(links: Adjacency, chosen: Bools) -> Floats:
     """The hops of each chosen node, inf for one that is cut off, and 0 for those that are not chosen."""
-    matrix = links.among(chosen).matrix(links.size)
-    return np.where(chosen, csgraph.dijkstra(matrix, indices=links.size - 1, unweighted=True), 0.0)
+    return np.where(chosen, hops_to_root(links, chosen), 0.0)
 
 
 def _sole_hearers(heard_by: Adjacency, chosen: Bools) -> Bools:

@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 from relaygis.kernels.adjacency import Adjacency
 from relaygis.model import NONE, Bools, Floats, Ints
 from relaygis.solvers.candidates import Candidates
-from relaygis.solvers.search.backbone import Tree, backbone, span, vital_relay
+from relaygis.solvers.search.backbone import Tree, backbone, hops_to_root, span, vital_relay
 from relaygis.solvers.search.task import Task
 
 _LINK_WEIGHT = 1e-9
@@ -88,8 +88,7 @@ def core(task: Task, relays: Candidates) -> Bools:
 def _usable(task: Task, sites: Candidates, links: Adjacency, chosen: Bools) -> Bools:
     """The chosen sites, and those that could join them: not crowded out, and within the hop limit."""
     usable = chosen | np.append(~sites.crowded_by(sites.take(chosen[:-1])), True)
-    hops = csgraph.dijkstra(links.among(usable).matrix(links.size), indices=sites.size, unweighted=True)
-    return hops <= task.most_hops
+    return hops_to_root(links, usable) <= task.most_hops
 
 
 def _with_second_path(task: Task, sites: Candidates, links: Adjacency, hearers: Ints, chosen: Bools) -> Bools:
