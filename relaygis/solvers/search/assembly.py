@@ -79,9 +79,9 @@ def assemble(
     keepers = Adjacency.from_pairs(np.arange(len(kept)), kept, len(kept))
     heard_by = Adjacency.stacked(duties.heard_by, keepers, ports.linked_to)
     priority, client_cost = np.zeros((2, heard_by.size))
-    if task.choices is not None:
-        priority[: duties.sensors.size] = task.choices.priority[duties.sensors.id]
-        client_cost[: duties.sensors.size] = task.choices.sensor_weight[duties.sensors.id]
+    if task.sensor_choice is not None:
+        priority[: duties.sensors.size] = task.sensor_choice.priority[duties.sensors.id]
+        client_cost[: duties.sensors.size] = task.sensor_choice.weight[duties.sensors.id]
     return CoverGraph(
         sites=sites.size,
         xy=np.concatenate([sites.xy, outside]),

@@ -18,7 +18,7 @@ from relaygis.solvers.search.peeling import peel
 from relaygis.solvers.search.preparation import Preparation
 from relaygis.solvers.search.recombining import recombine
 from relaygis.solvers.search.search import Search
-from relaygis.solvers.search.task import Choices, Task
+from relaygis.solvers.search.task import BaseChoice, Task
 
 _SURVIVAL_TRIES = 3
 
@@ -37,13 +37,8 @@ class Chooser:
         self._graph = prepared.graph
         self._run = run
         instance = prepared.task.instance
-        choices = Choices(
-            priority=np.empty(0),
-            sensor_weight=np.empty(0),
-            chooses_bases=instance.brief.bases.choose_bases,
-            base_sites=instance.base_sites(),
-        )
-        self.task = replace(prepared.task, choices=choices)
+        base_choice = BaseChoice(sites=instance.base_sites()) if instance.brief.bases.choose_bases else None
+        self.task = replace(prepared.task, base_choice=base_choice)
         self.first = prepared.first
 
     def sweeps(self, plan: Candidates) -> int:
@@ -123,6 +118,14 @@ class Chooser:
         self, task: Task, aim: Aim, best: Outcome, others: list[Candidates], run: RunSlice
     ) -> Outcome:
         """The best that the places of some plans allow, and if there is room all the given places."""
+        if not task.limits.only_count_hops:
+            return best
+        return self._recombine_by_hops(task, aim, best, others, run)
+
+    def _recombine_by_hops(
+        self, task: Task, aim: Aim, best: Outcome, others: list[Candidates], run: RunSlice
+    ) -> Outcome:
+        """As `recombine`, but heeding no limit besides that on hops."""
         places = task.given
         if task.instance.brief.bases.choose_bases:
             places = places.join(base_places(self._graph, task))

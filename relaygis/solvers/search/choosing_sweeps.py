@@ -16,7 +16,7 @@ from relaygis.solvers.cover import Terms, choose
 from relaygis.solvers.run import RunSlice
 from relaygis.solvers.search.aims import Aim, Outcome
 from relaygis.solvers.search.sweeps import Sweep, count_windows, in_each_window, schedule
-from relaygis.solvers.search.task import Choices, Task
+from relaygis.solvers.search.task import SensorChoice, Task
 from relaygis.solvers.search.tiling import Tiling
 from relaygis.solvers.search.windows import Window
 
@@ -123,7 +123,7 @@ def _sweep(
 ) -> list[Candidates]:
     """The plan where the windows ended, and then plans made of the best that each met within its quota."""
     spare_weight, spare_relays, spare_priority = _spare(task, aim, plan, wanted)
-    choosing = _with_choices(task, aim, wanted)
+    choosing = _with_sensor_choice(task, aim, wanted)
     tiling = Tiling(
         choosing, plan, count_windows(plan.size, run.rng, wide=sweep.is_wide), run.rng, polish=False
     )
@@ -167,15 +167,14 @@ def _sweep(
     return [min(lasts, key=lambda last: aim.rank(judge(task, aim, last))), *bests]
 
 
-def _with_choices(task: Task, aim: Aim, wanted: Bools) -> Task:
+def _with_sensor_choice(task: Task, aim: Aim, wanted: Bools) -> Task:
     instance = task.instance
     priority, sensor_weight = np.zeros((2, len(instance.problem.sensors)))
     if not aim.needs_everyone:
         priority[task.sensors.id] = aim.priority
         sensor_weight[task.sensors.id] = task.weight_of(aim.sensor_price)
-    assert task.choices is not None
-    choices: Choices = replace(task.choices, priority=priority, sensor_weight=sensor_weight)
-    return replace(task.serving(wanted & ~task.heard_by_bases()), choices=choices)
+    choice = SensorChoice(priority=priority, weight=sensor_weight)
+    return replace(task.serving(wanted & ~task.heard_by_bases()), sensor_choice=choice)
 
 
 def _shares(tiling: Tiling, spare_relays: float, run: RunSlice) -> Floats:

@@ -128,7 +128,7 @@ class Fitting:
         aim = self.aim
         price = self._price
         on_offer = np.append(task.given.cost, task.weights[[NONE] if task.space is not None else []])
-        base = task.weights[BASE_IDS].max() if task.choices and task.choices.chooses_bases else 0.0
+        base = task.weights[BASE_IDS].max() if task.base_choice is not None else 0.0
         dearest = float(max(on_offer.max(initial=0.0), base, task.typical_weight))
         terms = loads.SeatingTerms(
             unit=task.typical_weight,
@@ -156,7 +156,7 @@ class Fitting:
         """
         task = self.task
         most_nodes = task.limits.max_nodes_per_base
-        chooses_bases = task.choices is not None and task.choices.chooses_bases
+        chooses_bases = task.base_choice is not None
         first, last = effort.SQUEEZE_SPAN
         is_in_time = first < sweep.done < min(last, 1 - 1.5 / sweeps)
         if not (self.aim.needs_everyone and chooses_bases and most_nodes and is_in_time):
@@ -189,10 +189,10 @@ class Fitting:
             sites = sites.join(task.free_relays(np.concatenate(fresh)))
         if task.limits.survive_failure:
             sites = sites.take(~sites.crowded_by(task.instance.existing))
-        if task.choices is None or not task.choices.chooses_bases:
+        if task.base_choice is None:
             return sites if task.most_hops else sites.take(slice(0))
 
-        bases = task.choices.base_sites
+        bases = task.base_choice.sites
         if bases is None:
             bases = task.instance.free_bases(np.concatenate([plan.xy[plan.kind != EXISTING], sites.xy]))
         bases = task.reweigh(bases)

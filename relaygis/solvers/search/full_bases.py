@@ -12,7 +12,7 @@ from relaygis.solvers.search.aims import Aim
 from relaygis.solvers.search.bases import base_places
 from relaygis.solvers.search.candidate_graph import CandidateGraph
 from relaygis.solvers.search.fitting import Fitting
-from relaygis.solvers.search.task import Choices, Task
+from relaygis.solvers.search.task import BaseChoice, Task
 
 
 def share_the_load(graph: CandidateGraph, task: Task, placed: Candidates, run: RunSlice) -> Candidates:
@@ -37,13 +37,10 @@ def _choosing_bases(graph: CandidateGraph, task: Task, relays_per_base: float) -
     """The search to serve everyone, in which a base costs as much as so many relays."""
     weights = task.weights.copy()
     weights[BASE_IDS] = relays_per_base * task.typical_weight
-    nothing = np.empty(0)
-    choices = Choices(
-        priority=nothing, sensor_weight=nothing, chooses_bases=True, base_sites=base_places(graph, task)
-    )
+    base_choice = BaseChoice(sites=base_places(graph, task))
     sensors = task.sensors.size
     aim = Aim(priority=np.ones(sensors), sensor_price=np.zeros(sensors), needed=sensors)
-    return Fitting.of(replace(task, weights=weights, choices=choices), aim)
+    return Fitting.of(replace(task, weights=weights, base_choice=base_choice), aim)
 
 
 def _sweeps(task: Task) -> int:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relaygis.model import NONE, Bools, Floats, Limits
+from relaygis.model import NONE, Bools, Floats
 from relaygis.model.notes import Cause, MoreBasesWouldFit
 from relaygis.routing import UNLIMITED
 from relaygis.solvers import effort
@@ -77,7 +77,7 @@ class LoadChooser(Chooser):
         has_choices = bases.choose_bases or bases.bases_hear or not aim.needs_everyone
         if has_choices or until_it_fits or task.limits.survive_failure or not task.hears(plan).all():
             return super().improve_tree(task, aim, plan, sweeps, run, until_it_fits=until_it_fits)
-        search = Search(replace(self._prepared, task=replace(task, choices=None)), self._run)
+        search = Search(replace(self._prepared, task=replace(task, base_choice=None)), self._run)
         return judge(task, aim, search.improve(task.sensor_range_m, plan, sweeps, run))
 
     def recombine(
@@ -86,10 +86,8 @@ class LoadChooser(Chooser):
         """The programme knows no capacity, so its plan counts only for the sensors that then fit."""
         if task.limits.survive_failure or not best.fits or _fill(task, best.plan) > effort.FULL_SHARE:
             return best
-        brief = replace(task.instance.brief, limits=Limits(max_hops=task.limits.max_hops))
-        unlimited = replace(task, instance=replace(task.instance, brief=brief))
         fitting = Fitting.of(task, aim)
-        found = super().recombine(unlimited, aim, best, others, run)
+        found = self._recombine_by_hops(task, aim, best, others, run)
         return min(best, fitting.judge(found.plan, patience=_PATIENCE), key=fitting.rank)
 
     def revise(self, task: Task, plan: Candidates, run: RunSlice) -> Outcome:

@@ -44,8 +44,11 @@ class _Uses(NamedTuple):
 
 
 def recombine(task: Task, aim: Aim, best: Outcome, others: list[Candidates], run: RunSlice) -> Outcome:
-    """An outcome that is no worse than the best, from its places and those of as many `others` as fit."""
-    if not task.limits.only_count_hops or best.plan.size > effort.MOST_RECOMBINED_RELAYS:
+    """An outcome that is no worse than the best, from its places and those of as many `others` as fit.
+
+    Of the task's limits it keeps only that on hops. The caller answers for the others.
+    """
+    if best.plan.size > effort.MOST_RECOMBINED_RELAYS:
         return best
     hops = _hops(task, best.plan)
     while others and not run.over:

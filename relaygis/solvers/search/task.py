@@ -17,21 +17,29 @@ from relaygis.solvers.shortcuts import Shortcut
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Choices:
-    """Sensors that may be left out, and places for bases. A plan then holds its bases as candidates.
+class BaseChoice:
+    """Bases may come and go. A plan then holds its bases as candidates.
+
+    Attributes:
+        sites: Where they may stand; None for wherever a relay may.
+
+    """
+
+    sites: Candidates | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SensorChoice:
+    """Sensors may be left out, and taken up again.
 
     Attributes:
         priority: By a sensor's row in the problem, what serving it is worth; 0 where it must be served.
-        sensor_weight: By the same rows, what serving it weighs.
-        chooses_bases: Whether bases may come and go.
-        base_sites: Where they may stand; None for wherever a relay may.
+        weight: By the same rows, what serving it weighs.
 
     """
 
     priority: Floats
-    sensor_weight: Floats
-    chooses_bases: bool
-    base_sites: Candidates | None
+    weight: Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,7 +54,8 @@ class Task:
         unit_price: The price that weighs 1; inf where relays are counted.
         redundant: Keep what survives a failure so.
         kept: Relays that must stay, besides the existing ones.
-        choices: What the search may choose besides relays.
+        base_choice: None where the bases are fixed.
+        sensor_choice: None except within a sweep that chooses, which sets it from its aim.
         planned: In a revision, where the earlier plan has relays.
 
     """
@@ -60,7 +69,8 @@ class Task:
     sensor_range_m: float
     redundant: bool = False
     kept: Candidates | None = None
-    choices: Choices | None = None
+    base_choice: BaseChoice | None = None
+    sensor_choice: SensorChoice | None = None
     planned: XY | None = None
 
     @classmethod
@@ -190,7 +200,7 @@ class Task:
         """The task with a plan's bases fixed among its own, and the plan's relays."""
         is_base = plan.kind == BASE
         instance = self.instance.with_bases(plan.take(is_base)) if is_base.any() else self.instance
-        return replace(self, instance=instance, choices=None), plan.take(~is_base)
+        return replace(self, instance=instance, base_choice=None), plan.take(~is_base)
 
 
 def _space(instance: Instance) -> Space | None:

@@ -102,7 +102,7 @@ class Tiling:
         picked = picked[tile[picked] != FROZEN]
         tile = tile[picked]
         sensor = sensor[picked]
-        if self.task.choices is not None:  # one that is not served may be taken up by the nearest tile
+        if self.task.sensor_choice is not None:  # one that is not served may be taken up by the nearest tile
             unheard = np.flatnonzero(heard_by.degree == 0)
             rows, nearest_tile = self._nearest_tile(home, self.task.sensors.xy[unheard])
             tile = np.append(tile, nearest_tile)
@@ -127,9 +127,9 @@ class Tiling:
     def _share_base_sites(self, home: Ints, rng: np.random.Generator) -> list[Candidates]:
         """For each tile, a sample of the places for a base."""
         task = self.task
-        if task.choices is None or not task.choices.chooses_bases:
+        if task.base_choice is None:
             return [self.sites.take(slice(0))] * self.count
-        given = task.choices.base_sites
+        given = task.base_choice.sites
         spots = self.relays.take(slice(self._bases, None)).join(self.sites) if given is None else given
         xy = spots.xy
         rows, tile = self._nearest_tile(home, xy)
