@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from llvmlite import binding as llvm
+from llvmlite import ir
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
@@ -21,6 +22,9 @@ from numba.core.registry import CPUDispatcher
 from relaygis.kernels import tally
 from relaygis.kernels.fingerprints import Ingredients
 from relaygis.kernels.store import KernelStore
+
+_WRAPPER_PREFIX = "_ZN7cpython"
+"""How numba's name for the wrapper of a function begins."""
 
 
 class KernelEntry(CPUDispatcher):
@@ -78,20 +82,27 @@ class _QuickFlags(Flags):
 _DEFAULT_FLAGS = Flags().values()
 
 
-class _EntryCompiler(Compiler):
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.flags = _QuickFlags(self.state.flags)
-        with tally.compiling(func):
-            return super().compile_extra(func)
+class _EntryLibrary(JITCodeLibrary):
+    """A kernel's code, and the wrapper through which Python calls it."""
+
+    def add_ir_module(self, ir_module: ir.Module) -> None:
+        # A wrapper unpacks every array of every tuple. That is long to optimise, and quick enough as it is.
+        for function in ir_module.functions:
+            if function.name.startswith(_WRAPPER_PREFIX):
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(ir_module)
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        """Unlike numba, set up no passes for the many functions that are only declared."""
+        ll_module.data_layout = self._codegen._data_layout
+        for function in ll_module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
 
 
-class _PartCompiler(_EntryCompiler):
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.library = _PartLibrary(self.state.targetctx.codegen(), func.__qualname__)
-        return super().compile_extra(func)
-
-
-class _PartLibrary(JITCodeLibrary):
+class _PartLibrary(_EntryLibrary):
     """Code that is only ever linked into that of its callers."""
 
     def _optimize_final_module(self) -> None:
@@ -105,3 +116,18 @@ class _PartLibrary(JITCodeLibrary):
         environments = [str(variable) for variable in variables if "NumbaEnv" in variable.name]
         self._final_module = llvm.parse_assembly("\n".join(environments))
         super()._finalize_final_module()
+
+
+class _EntryCompiler(Compiler):
+    library_class = _EntryLibrary
+
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        self.state.flags = _QuickFlags(self.state.flags)
+        self.state.library = self.library_class(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        with tally.compiling(func):
+            return super().compile_extra(func)
+
+
+class _PartCompiler(_EntryCompiler):
+    library_class = _PartLibrary
