@@ -10,6 +10,14 @@ from scipy.spatial.distance import cdist
 
 import relaygis
 from relaygis.errors import NoPlanError
+from relaygis.kernels import threads
+from relaygis.model import Listener
+from relaygis.options import Settings
+from relaygis.options.briefing import brief_of
+from relaygis.solvers.run import RunSlice
+from relaygis.solvers.search.fitting import Fitting
+from relaygis.solvers.search.load_chooser import chooser_for
+from relaygis.solvers.search.preparation import prepare
 from tests.layouts import line_layer, point_layer, points, problem
 
 RANGES = {"relay_range": 100, "sensor_range": 60}
@@ -127,6 +135,37 @@ def test_chosen_bases_are_as_few_as_counting_allows():
     assert_within_limits(plan)
     assert (plan.summary()["served"], len(plan.bases)) == (120, 4)
     assert plan.summary()["min_total_cost"] > 80
+
+
+def making_room(listener):
+    """A plan with too few seats, and the same after two sweeps that make room."""
+    limits = {"max_sensors_per_relay": 3, "max_nodes_per_base": 40}
+    brief = brief_of(Settings(**RANGES, **limits, choose_bases=True, base_cost=4, effort="quick"))
+    run = RunSlice.begin(Listener(), brief.effort)
+    chooser = chooser_for(prepare(town_of(bases=()), brief, run), run)
+    fitting = Fitting.of(chooser.task, chooser.everyone())
+    start = fitting.judge(chooser.first)
+    return start, fitting.improve(start, start.plan, 2, replace(run, listener=listener))
+
+
+def test_making_room_ends_within_a_sweep_once_the_run_is_over():
+    class StopsAsASweepBegins(Listener):
+        stopped = False
+
+        def report(self, progress, fraction=None):
+            self.stopped = True
+
+    start, stopped = making_room(StopsAsASweepBegins())
+    np.testing.assert_array_equal(stopped.plan.xy, start.plan.xy)
+    _, finished = making_room(Listener())
+    assert stopped.served.sum() == start.served.sum() < finished.served.sum()
+
+
+def test_making_room_gives_one_plan_wherever_its_stints_end(monkeypatch):
+    _, in_long_stints = making_room(Listener())
+    monkeypatch.setattr(threads, "_WORK_PER_STINT", 10_000)
+    _, in_short_stints = making_room(Listener())
+    np.testing.assert_array_equal(in_short_stints.plan.xy, in_long_stints.plan.xy)
 
 
 def test_a_full_base_says_how_many_more_are_needed():

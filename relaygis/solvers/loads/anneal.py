@@ -5,12 +5,14 @@ forced, followed by steps near what it has touched, and then judged as a whole.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from relaygis.kernels.adjacency import Adjacency
 from relaygis.kernels.compiling import inner, kernel, wide
+from relaygis.kernels.threads import stints
 from relaygis.model import NONE, Ints
 from relaygis.routing import UNLIMITED, Mesh
 from relaygis.routing.districts import arrive
@@ -29,6 +31,16 @@ from relaygis.solvers.loads.ruins import (
     take_up,
 )
 from relaygis.solvers.loads.terms import SeatingTerms, energy, next_rate, rank, set_terms
+
+# What one stint hands to the next, so that where the stints end cannot change the result.
+_COURSE = np.dtype(
+    [
+        ("rate", "f8"),
+        ("first_work", "i8"),  # the router's count of work before the first stint
+        ("allowed_work", "i8"),  # of all the stints so far, which makes up for a round that ran over
+        ("trial_work", "i8"),  # how much of the work has gone into trials
+    ]
+)
 
 
 class Annealed(NamedTuple):
@@ -57,19 +69,22 @@ def anneal(
     rate: float,
     work: int,
     temperature: float,
+    halted: Callable[[], bool] = lambda: False,
 ) -> Annealed:
-    """Improve a routing in which every relay has its place. The last two are as in `cover.anneal`."""
+    """Improve a routing in which every relay has its place. The last three are as in `cover.anneal`."""
     nodes = mesh.links.size
     share = max(float(router.load.sum() / max(router.present.size[0], 1)), 1.0)
     bench = make_bench(mesh, crowds, unit=terms.unit, share=share)
     best = _Best(np.full(4, np.inf), np.zeros(1, int), np.zeros(nodes, int), np.zeros(nodes, int))
     chooses_bases = bool((mesh.is_base & ~mesh.is_kept).any())
-    rate = _anneal(
-        mesh, router, bench, terms, best, float(rate), int(work), float(temperature), chooses_bases
-    )
+    course = np.array([(rate, router.totals["work"][0], 0, 0)], _COURSE)
+    _keep_if_best(router, terms, best)
+    for stint in stints(int(work), halted):
+        course["allowed_work"] += stint
+        _anneal(mesh, router, bench, terms, best, course, float(temperature), chooses_bases)
     districts = np.full(nodes, NONE)
     districts[best.nodes[: best.size[0]]] = best.districts[: best.size[0]]
-    return Annealed(router.district.astype(int), districts, rate)
+    return Annealed(router.district.astype(int), districts, float(course["rate"][0]))
 
 
 @kernel
@@ -79,25 +94,22 @@ def _anneal(
     bench: Bench,
     terms: SeatingTerms,
     best: _Best,
-    rate: float,
-    work: int,
+    courses: np.ndarray,
     temperature: float,
     chooses_bases: bool,
-) -> float:
+) -> None:
     totals = router.totals[0]
     dials = bench.dials[0]
-    first_work = totals.work
-    trial_work = 0
-    _keep_if_best(router, terms, best)
-    while totals.work < first_work + work:
+    course = courses[0]
+    while totals.work < course.first_work + course.allowed_work:
         # A round is either a trial, or steps that are each for good.
         began = totals.work
         is_strict = chance(router) < tuning.STRICT_SHARE
-        set_terms(bench, terms, rate, is_strict)
+        set_terms(bench, terms, course.rate, is_strict)
         before = energy(router, terms, bench, 0.0, 0.0)
         totals.changes = 0
         dials.most_bases = terms.most_bases
-        is_trial = chooses_bases and trial_work < tuning.TRIAL_WORK_SHARE * (began - first_work)
+        is_trial = chooses_bases and course.trial_work < tuning.TRIAL_WORK_SHARE * (began - course.first_work)
         steps = max(tuning.LEAST_STEPS_PER_RATE, router.present.size[0] // 4)
         if is_trial:
             relays = router.present.size[0] // max(totals.bases, 1)
@@ -111,12 +123,11 @@ def _anneal(
             if not is_trial:
                 totals.changes = 0
         if is_trial:
-            trial_work += totals.work - began
+            course.trial_work += totals.work - began
             if energy(router, terms, bench, 0.0, 0.0) > before:
                 rewind(mesh, router, wide(0))
         elif not is_strict:
-            rate = next_rate(router, terms, rate)
-    return rate
+            course.rate = next_rate(router, terms, course.rate)
 
 
 @inner
@@ -188,7 +199,7 @@ def _disturb(mesh: Mesh, router: Router, bench: Bench, allowance: float, chooses
     return True
 
 
-@inner
+@kernel
 def _keep_if_best(router: Router, terms: SeatingTerms, best: _Best) -> None:
     excess, loss, missing, spent = rank(router, terms)
     if (excess, loss, float(missing), spent) < (best.rank[0], best.rank[1], best.rank[2], best.rank[3]):

@@ -89,6 +89,7 @@ class Fitting:
                 rate=rate,
                 work=int(effort.FITTING_WORK_SHARE * task.effort.work_per_relay * size),
                 temperature=sweep.temperature,
+                halted=lambda: run.over,
             )
             rate = found.rate
             last = self.judge(plan_of(nodes, found.last))
