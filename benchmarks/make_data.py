@@ -1,6 +1,6 @@
 """Build DATA, the folder of cases that the other benchmarks take, from public files.
 
-    python benchmarks/make_data.py DATA [--copies FOLDER] [--pr439 pr439.tsp]
+    python benchmarks/make_data.py DATA [--copies FOLDER] [--pr439 pr439.tsp] [--usgs-dem FILE]
 
 docs/benchmark-data.md gives each source with its licence.
 """
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import hills
 import numpy as np
 import pandas as pd
 import shapely
@@ -67,7 +68,7 @@ CASES = {
 
 
 def convert_places(places: Path) -> None:
-    """Make ordinary GIS layers of the two sources that are not."""
+    """Make ordinary GIS layers of the three sources that are not."""
     apalachicola = places / "apalachicola_fl"
     save(gpd.read_parquet(apalachicola / "original.parquet"), apalachicola / "streets.gpkg")
 
@@ -84,6 +85,10 @@ def convert_places(places: Path) -> None:
         nodes.loc[nodes["highway"] == "street_lamp", ["osm_id", "geometry"]],
         helsinki / "street_lamps.geojson",
     )
+
+    north_beach = places / "san_francisco_north_beach"
+    save(hills.north_beach_buildings(north_beach / "original.whl"), north_beach / "buildings.gpkg")
+    hills.write_north_beach_ground(north_beach / "original.whl", north_beach / "terrain.tif")
 
 
 def sensor_sets(places: Path, streets: dict[str, gpd.GeoSeries]) -> dict[str, gpd.GeoSeries]:
@@ -147,10 +152,13 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--copies", type=Path, help="a folder with sources that you have downloaded yourself")
     parser.add_argument("--pr439", type=Path, help="TSPLIB's pr439.tsp, which is not downloaded")
+    parser.add_argument("--usgs-dem", type=Path, help="USGS's San Francisco North, which is not downloaded")
     arguments = parser.parse_args()
     data = arguments.data
     fetch_all(data / "places", arguments.copies)
     convert_places(data / "places")
+    if arguments.usgs_dem:
+        hills.write_usgs_ground(arguments.usgs_dem, data / "places" / "san_francisco_tiger" / "terrain.tif")
     streets = {name: lines_in_metres(data / path) for name, path in STREETS.items()}
     for name, sensors in sensor_sets(data / "places", streets).items():
         for role, points in (("sensors", sensors), ("base", central_vertex(streets[name], sensors))):

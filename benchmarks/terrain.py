@@ -2,7 +2,7 @@
 
     python benchmarks/terrain.py DATA [CASE ...] [--effort quick] [--keep FOLDER]
 
-DATA/places holds san_francisco_tiger and san_francisco_north_beach. docs/terrain.md names their sources.
+benchmarks/make_data.py builds DATA. Every case but north_beach needs it to have been given --usgs-dem.
 """
 
 import argparse
