@@ -34,10 +34,11 @@ _READING = ("where", "crs", "coordinate_fields", "encoding")
 
 @dataclass(frozen=True)
 class Converted:
-    """The files that were written, and the number of features in each layer."""
+    """The files that were written, the number of features in each layer, and whether a bill went too."""
 
     files: list[Path]
     layers: dict[str, int]
+    has_bill: bool = False
 
 
 def convert(
@@ -108,7 +109,7 @@ def _write_plan(
         _send(exports.encode_plan(plan, ending, crs=options.to_crs, monitor=monitor))
         return Converted([], counts)
     files = exports.export_plan(plan, path, overwrite=overwrite, crs=options.to_crs, monitor=monitor)
-    return Converted(files, counts)
+    return Converted(files, counts, has_bill=ending == ".xlsx")
 
 
 def _layer(source: Any, options: Conversion, monitor: Monitor) -> gpd.GeoDataFrame:
@@ -120,7 +121,8 @@ def _layer(source: Any, options: Conversion, monitor: Monitor) -> gpd.GeoDataFra
         )
     elif options.layer is not None and _is_path(source):
         source = f"{os.fspath(source)}|layername={options.layer}"
-    layer = read_layer(source, **{name: getattr(options, name) for name in _READING})
+    label = f"the layer {options.layer}" if options.layer else None
+    layer = read_layer(source, label=label, **{name: getattr(options, name) for name in _READING})
     for note in layer.attrs["notes"]:
         monitor.warn(note)
     layer.attrs = {**getattr(source, "attrs", {}), "files": (*inputs, *layer.attrs["files"])}

@@ -26,7 +26,7 @@ from relaygis.outputs.layers import plan_layer
 from relaygis.outputs.revisions import revision_figures
 from relaygis.outputs.schedule import install_schedule
 from relaygis.outputs.summary import summary_lines
-from relaygis.outputs.words import count, metres
+from relaygis.outputs.words import count, metres, rounded_up_m
 
 OUTPUT_ENDINGS = (*PLAN_ENDINGS, *DRAWING_ENDINGS)
 _ROWS_SHOWN = 16
@@ -162,10 +162,9 @@ class Curve(model.Curve):
 
     def __str__(self) -> str:
         shown = np.union1d(np.linspace(0, len(self.relays) - 1, _ROWS_SHOWN).astype(int), [self.knee])
-        table = (
-            self.table.iloc[shown].drop(columns="knee").to_string(index=False, float_format="{:.1f}".format)
-        )
-        return "\n".join([table, *self._lines()])
+        rows = self.table.iloc[shown].drop(columns="knee")
+        rows["sensor_range_m"] = rows["sensor_range_m"].map(rounded_up_m)
+        return "\n".join([rows.to_string(index=False, float_format="{:.1f}".format), *self._lines()])
 
     def __repr__(self) -> str:
         return f"<Curve: {self.relays[0]:,} to {count(int(self.relays[-1]), 'relay')}>"

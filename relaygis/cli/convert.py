@@ -27,7 +27,8 @@ def command(source: str, output: str, overwrite: bool, as_json: bool, **options:
     FILE may be - for standard input. A plan becomes:
       .geojson .kml .kmz   every layer, in longitude and latitude
       .zip                 every layer, as shapefiles
-      .csv .xlsx           the install schedule
+      .csv                 the install schedule
+      .xlsx                the schedule, the other lists for a crew, and the bill
       .gpx                 the relays, as waypoints
     One layer may also become .gpkg, .shp or .fgb.
     """  # noqa: D301 (click needs the real backspace)
@@ -41,4 +42,5 @@ def command(source: str, output: str, overwrite: bool, as_json: bool, **options:
     if output != PIPE:
         files = [str(file) for file in done.files]
         counts = ", ".join(f"{name} ({count:,})" for name, count in done.layers.items())
-        show({"files": files, "layers": done.layers}, f"Wrote {files[0]}: {counts}.", as_json=as_json)
+        bill = ", and the bill" if done.has_bill else ""
+        show({"files": files, "layers": done.layers}, f"Wrote {files[0]}: {counts}{bill}.", as_json=as_json)

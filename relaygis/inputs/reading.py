@@ -54,6 +54,7 @@ def read_layer(
     where: str | None = None,
     coordinate_fields: str | None = None,
     encoding: str | None = None,
+    label: str | None = None,
 ) -> gpd.GeoDataFrame:
     """Read one layer as it stands, in its own CRS, with every row and field.
 
@@ -64,13 +65,15 @@ def read_layer(
         where: An SQL condition that rows must meet.
         coordinate_fields: A table's coordinate columns as "EAST,NORTH", or its WKT column.
         encoding: The code page of a file that is not Unicode.
+        label: What messages call a GeoDataFrame, which has no name of its own.
 
     Returns:
         The layer. `attrs["notes"]` holds any warnings, and `attrs["files"]` the files that were read.
 
     """
     hints = Hints(coordinate_fields=coordinate_fields, encoding=encoding)
-    layer, files = read(source, Wanted(kind, filtered=bool(where)), hints)
+    wanted = Wanted(kind, filtered=bool(where), unnamed=label or Wanted.unnamed)
+    layer, files = read(source, wanted, hints)
     check_coordinate_fields([layer], coordinate_fields)
     layer = keep_where(layer, where, "the filter")
     if where and not len(layer):

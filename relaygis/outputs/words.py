@@ -36,13 +36,18 @@ def money(value: float, currency: str | None) -> str:
     return f"{value:,.2f}".removesuffix(".00") + (f" {' '.join(currency.split())}" if currency else "")
 
 
+def rounded_up_m(length_m: float) -> float:
+    """A length that is needed, to a tenth of a metre. Rounded down, it would not be enough."""
+    return math.ceil((length_m - TIE_M) * 10) / 10
+
+
 def metres(length_m: float) -> str:
-    """A length that is needed, rounded up to a tenth of a metre.
+    """A length that is needed, with its unit.
 
     >>> metres(49.81), metres(100.0000001)
     ('49.9 m', '100 m')
     """
-    return f"{amount(math.ceil((length_m - TIE_M) * 10) / 10, 1)} m"
+    return f"{amount(rounded_up_m(length_m), 1)} m"
 
 
 def percent(share: float, rounding: Callable[[float], int] = math.floor) -> str:

@@ -42,6 +42,12 @@ def test_a_plan_is_converted_and_counted(capsys):
     assert len(result["layers"]) == 6
 
 
+@pytest.mark.parametrize(("name", "has_bill"), [("order.xlsx", True), ("order.csv", False)])
+def test_the_bill_is_named_where_it_is_written(capsys, name, has_bill):
+    assert main(["convert", "plan.gpkg", "-o", name]) == 0
+    assert capsys.readouterr().out.endswith(", and the bill.\n") == has_bill
+
+
 @pytest.mark.parametrize("ending", LAYER_ENDINGS)
 def test_a_layer_goes_to_any_format_and_back_to_geojson(ending):
     source = layouts.point_layer(layouts.F_SENSORS, name=["007", "Töölö"])
@@ -71,9 +77,9 @@ def test_a_layer_is_chosen_by_option_or_by_name():
     assert gpd.read_file("y.gpkg", layer="b.2")["layer_is"][0] == "b.2"
 
 
-@pytest.mark.filterwarnings("ignore:.*the filter keeps")
 def test_one_layer_of_a_plan_object_becomes_a_shapefile():
-    relaygis.convert(relaygis.read_plan("plan.gpkg"), "far.shp", layer="relays", where="hops > 1")
+    with pytest.warns(UserWarning, match="the layer relays.*the filter keeps"):
+        relaygis.convert(relaygis.read_plan("plan.gpkg"), "far.shp", layer="relays", where="hops > 1")
     assert list(gpd.read_file("far.shp")["relay_id"]) == ["R3", "R4"]
 
 

@@ -3,6 +3,7 @@ import dataclasses
 import numpy as np
 import pytest
 
+import relaygis
 from relaygis.errors import InputError, OutputError
 from relaygis.model import Curve
 from relaygis.outputs.curves import read_curve, write_curve
@@ -20,6 +21,19 @@ WITH_YEARS = dataclasses.replace(CURVE, battery_years=np.array([np.nan, 2, 3.5, 
 def test_the_table_marks_the_knee(tmp_path):
     text = write_curve(CURVE, tmp_path / "curve.csv").read_text()
     assert text == "relays,sensor_range_m,knee\n4,100.0,0\n5,40.25,0\n6,20.0,1\n10,10.0,0\n"
+
+
+def test_the_printed_rows_round_a_range_up_as_the_words_do():
+    curve = relaygis.Curve(
+        relays=CURVE.relays,
+        sensor_range_m=np.array([100, 40.21, 20.01, 10]),
+        exact=True,
+        served=9,
+        unserved=1,
+    )
+    _, *rows, _, knee = str(curve).splitlines()
+    assert [row.split()[1] for row in rows] == ["100.0", "40.3", "20.1", "10.0"]
+    assert knee == "Its knee is at 6 relays and 20.1 m."
 
 
 @pytest.mark.parametrize(
