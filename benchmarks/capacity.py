@@ -1,6 +1,6 @@
 """What limits on capacity cost. It prints the tables of docs/protocols.md.
 
-    python benchmarks/capacity.py DATA [--steps none loose] [--packets]
+    python benchmarks/capacity.py DATA [--steps none loose wi-sun] [--packets]
 
 DATA is the folder that benchmarks/cities.py takes. With --packets, a district is planned with limits and
 without, and both plans are simulated in ns-3.
@@ -15,9 +15,10 @@ import geopandas as gpd
 from runs import RELAYGIS, header, plan, read_cases, row, run
 
 STEPS: dict[str, dict[str, Any]] = {
-    "none": {},
-    "loose": {"max_sensors_per_relay": 16, "max_nodes_per_base": 300},
-    "tight": {"max_sensors_per_relay": 4, "max_nodes_per_base": 100},
+    "none": {"max_hops": 8},
+    "loose": {"max_hops": 8, "max_sensors_per_relay": 16, "max_nodes_per_base": 300},
+    "tight": {"max_hops": 8, "max_sensors_per_relay": 4, "max_nodes_per_base": 100},
+    "wi-sun": {"protocol": "wi-sun", "relay_range": None},  # the range is then its radio's reach
 }
 
 DISTRICT_SIDE_M = 800
@@ -38,14 +39,13 @@ def on_street_lights(data: Path) -> dict[str, Any]:
 
 
 def print_costs(options: dict[str, Any], steps: list[str], folder: Path) -> None:
-    """Plan the whole city at 8 hops under each step's limits."""
-    header("limits", "served", "relays", "bases", "total cost", "lower bound", "s")
+    """Plan the whole city under each step's limits."""
+    header("limits", "served", "relays", "bases", "longest chain", "total cost", "lower bound", "s")
+    keys = ("served", "relays", "bases", "max_hops", "total_cost", "min_total_cost")
     for name in steps:
-        ours = plan(options | {"max_hops": 8} | STEPS[name], folder / "plan.gpkg")
-        figures = (
-            round(ours.result[key]) for key in ("served", "relays", "bases", "total_cost", "min_total_cost")
-        )
-        row([name, *figures, f"{ours.seconds:.1f}"])
+        given = {option: value for option, value in (options | STEPS[name]).items() if value is not None}
+        ours = plan(given, folder / "plan.gpkg")
+        row([name, *(round(ours.result[key]) for key in keys), f"{ours.seconds:.1f}"])
 
 
 def print_packets(options: dict[str, Any], intervals_s: list[float], folder: Path) -> None:
