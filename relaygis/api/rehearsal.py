@@ -4,6 +4,7 @@ A first run compiles the search, searches, and then compiles the bounds. numba k
 so the command line has this module do the last of those meanwhile, in a process of its own.
 """
 
+import gc
 import itertools
 
 import geopandas as gpd
@@ -49,5 +50,7 @@ class _OnlyIfKept(tally.CompileWatcher):
 
 
 if __name__ == "__main__":
+    # Looking for garbage among numba's many objects is slow enough for the run to overtake this process.
+    gc.disable()
     with tally.watching(_OnlyIfKept()):
         rehearse()

@@ -9,7 +9,7 @@ from relaygis.kernels import tally
 
 
 class _Rehearsal(tally.CompileWatcher):
-    """Starts `api.rehearsal` at the first sign of compiling. The run never waits for it."""
+    """Starts `api.rehearsal` at the first sign of compiling. The run need not wait for it to end."""
 
     def __init__(self) -> None:
         self.child: subprocess.Popen[bytes] | None = None

@@ -17,6 +17,7 @@ from llvmlite import ir
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from relaygis.kernels import tally
@@ -52,8 +53,12 @@ class KernelEntry(CPUDispatcher):
 
     def compile(self, sig: Any) -> Any:
         """Load or make the machine code for one signature."""
-        self._cache = self._store
-        entry_point = super().compile(sig)
+        with global_compiler_lock:  # so that a turn is ended by the thread that took it
+            self._cache = self._store
+            try:
+                entry_point = super().compile(sig)
+            finally:
+                self._store.end_turn()
         tally.note_ready(self._ingredients.functions)
         return entry_point
 

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -10,6 +10,9 @@ from numba import types
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 
 from relaygis.kernels import tally
+
+_LONGEST_WAIT_S = 30
+"""A process that takes longer over one kernel may have been paused, so it is no longer waited for."""
 
 
 class KernelStore(NullCache):
@@ -26,11 +29,33 @@ class KernelStore(NullCache):
             self._files = _Files(function)
         except RuntimeError:  # no folder can be written
             self._files = None  # type: ignore[assignment]
+        self._name = function.__qualname__
+        self._turn = ExitStack()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """The copy for this signature, or None."""
+        """The copy for this signature. With None, it is the caller's turn to compile, until `end_turn`."""
         if self._files is None:
             return None
+        copy = self._saved_copy(sig, target_context)
+        if copy is not None:
+            return copy
+        self._await_turn()
+        return self._saved_copy(sig, target_context)
+
+    def _await_turn(self) -> None:
+        """If another process is compiling this kernel, its copy will be ready sooner than one begun now."""
+        from filelock import FileLock  # which only a run that compiles has to load
+
+        lock = FileLock(Path(self._files.cache_path, f"{self._name}.lock"), timeout=_LONGEST_WAIT_S)
+        with suppress(OSError, NotImplementedError):  # not every file system has locks
+            self._turn.enter_context(lock)
+
+    def end_turn(self) -> None:
+        """Let any other process that waits for this kernel go on."""
+        with suppress(OSError):
+            self._turn.close()
+
+    def _saved_copy(self, sig: Any, target_context: Any) -> Any:
         try:
             copy = self._files.load_overload(sig, target_context)
         except Exception:  # a file cut short, or one that names a class which is gone, can raise anything

@@ -3,6 +3,7 @@
 import importlib
 import os
 import shutil
+import subprocess
 import sys
 import time
 
@@ -11,7 +12,7 @@ import numpy as np
 import pytest
 
 from relaygis.cli.progress import progress
-from relaygis.kernels import tally
+from relaygis.kernels import store, tally
 
 HEAD = "from relaygis.kernels.compiling import compiled, inner, kernel\nimport numpy as np\n"
 # Each digit of the answer comes to `top.answer` by another road.
@@ -140,6 +141,55 @@ def test_a_copy_saved_under_another_signature_is_not_used(toy):
     for_integers, for_floats = sorted(toy.folder.glob("__pycache__/*.nbc"))
     shutil.copy(for_integers, for_floats)
     assert toy.imported_anew("twice").twice(0.25) == 0.5
+
+
+ANOTHER_RUN = """
+from toy.deep import one
+from toy.shapes import Pair
+from toy.top import answer
+one()  # numba's first call is slow
+print("ready", flush=True)
+input()
+answer(Pair(near=1, far=7))
+print("compiled" if answer.stats.cache_misses else "loaded")
+"""
+
+
+class Once(tally.CompileWatcher):
+    """Does something as compiling begins."""
+
+    def __init__(self, act):
+        self.acts = [act]
+
+    def compiling(self, ready, expected):
+        if self.acts:
+            self.acts.pop()()
+
+
+def another_run(toy, preamble=""):
+    """A process that asks for the answer as soon as it is sent a line."""
+    variables = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    command = [sys.executable, "-c", preamble + ANOTHER_RUN]
+    process = subprocess.Popen(command, cwd=toy.folder.parent, env=variables, **pipes)
+    assert process.stdout.readline() == "ready\n"
+    return process
+
+
+def test_a_kernel_that_another_process_is_compiling_is_waited_for(toy):
+    with another_run(toy) as other:
+        with tally.watching(Once(lambda: print(file=other.stdin, flush=True))):
+            assert toy.run() == ([1] * 8, True)
+        assert other.stdout.read() == "loaded\n"
+
+
+def test_a_process_that_stands_still_is_not_waited_for_for_ever(toy):
+    said = []
+    impatient = f"import {store.__name__} as store; store._LONGEST_WAIT_S = 0.1"
+    with another_run(toy, impatient) as other:
+        with tally.watching(Once(lambda: said.append(other.communicate("\n", timeout=100)[0]))):
+            toy.run()
+        assert said == ["compiled\n"]
 
 
 def test_with_nowhere_to_save_it_compiles_and_says_so_once(toy, tmp_path, monkeypatch, capsys):
