@@ -35,7 +35,7 @@ class Presentation(OptionGroup):
     credit: str | None = option(
         "text",
         "Data credit",
-        "Who made the data, as its licence asks. By default, the names of the input files.",
+        "Who made the data, as its licence asks. By default, the names of the inputs.",
     )
     paper: str = option("choice", "Paper", "The paper size of a map.", default="A4", choices=tuple(PAPER_MM))
     orientation: str = option(
