@@ -177,6 +177,12 @@ HOPELESS_RATIO = 2.0
 HOPELESS_SLACK = 20
 """A range is not searched if its first plan has this many times the relay limit, and so many more."""
 
+NEAR_MISS_RATIO = 1.03
+SECOND_CHANCE_SHARE = 0.25
+SECOND_CHANCES = 4
+"""A light try that ends within this ratio of the relay limit gets this share of a full search on top. So many
+tries do, which in all is the work of one more full search."""
+
 CURVE_SHORTEST_SHARE = 0.05
 """A curve runs down to this share of the range that the fewest relays need."""
 

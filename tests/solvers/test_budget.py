@@ -27,6 +27,12 @@ def test_the_budget_of_a_plan_gives_back_about_its_range():
     assert summary["sensor_range_m"] <= 30 * 1.05
 
 
+def test_a_light_try_that_only_just_fails_does_not_end_the_way_down():
+    town = grid_town(blocks=9, sensors=250, seed=1)  # light tries alone stop at 26 m here
+    limit = len(solve(town, sensor_range=25).relays)
+    assert solve(town, max_relays=limit, effort="normal").summary()["sensor_range_m"] <= 25
+
+
 def test_a_sensor_far_from_the_street_pins_the_range():
     plan = solve(problem(STREET, [(10, 0), (150, 12), (200, 31)]), max_relays=20)
     summary = plan.summary()

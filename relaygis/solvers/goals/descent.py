@@ -32,6 +32,7 @@ class Descent:
         self._most = goal.most_relays
         self._light_sweeps = max(1, search.sweeps // 12)
         self._ladder = _ladder(search, goal)
+        self._second_chances = 0
 
         self.range_m = search.task.sensor_range_m
         self.best = search.first_plan()
@@ -60,8 +61,14 @@ class Descent:
                     TooFewRelays(goal.relay_limit, self.best.new, bound.min_relays or 0, bound.scope)
                 )
 
-    def descend(self, run: RunSlice, *, first_ratio: float, last_ratio: float, heat: float) -> None:
-        """Step down in strides from one ratio to another. Each failure halves the stride: a binary search."""
+    def descend(
+        self, run: RunSlice, *, first_ratio: float, last_ratio: float, heat: float, second_chances: int = 0
+    ) -> None:
+        """Step down in strides from one ratio to another. Each failure halves the stride: a binary search.
+
+        Nothing below a failure is tried again. So the first few tries that only just fail get more work.
+        """
+        self._second_chances = second_chances
         log_step = math.log(self._ladder[-1] / self._ladder[-2]) if len(self._ladder) > 2 else 1.0
         stride = max(1, round(math.log(first_ratio) / log_step))
         last_stride = max(1, math.log(last_ratio) / log_step)
@@ -97,6 +104,11 @@ class Descent:
         if relays is None or relays.new > effort.HOPELESS_RATIO * self._most + effort.HOPELESS_SLACK:
             return False
         self._latest = self._search.improve(range_m, relays, sweeps, run, heat=heat, enough=enough)
+        is_near_miss = self._most < self._latest.new <= math.ceil(effort.NEAR_MISS_RATIO * self._most)
+        more = int(effort.SECOND_CHANCE_SHARE * self._search.sweeps)
+        if is_near_miss and self._second_chances and more:
+            self._second_chances -= 1
+            self._latest = self._search.improve(range_m, self._latest, more, run, heat=heat, enough=enough)
         return self._keep(range_m, self._latest)
 
     def _keep(self, range_m: float, relays: Candidates) -> bool:

@@ -17,7 +17,7 @@ from relaygis.model import (
 )
 from relaygis.model.notes import Note, Overrun, RangeWithinStep, RemoteSensorHoldsRange
 from relaygis.model.solution import Solution
-from relaygis.solvers import bounds
+from relaygis.solvers import bounds, effort
 from relaygis.solvers.goals.descent import Descent
 from relaygis.solvers.run import RunSlice
 from relaygis.solvers.search import audit
@@ -37,7 +37,9 @@ def smallest_range(problem: Problem, brief: Brief, goal: SmallestRange, listener
     descent = Descent(search, goal, run.part(0.03, 0.15))
     descent.descend(run.part(0.15, 0.35), first_ratio=2.0, last_ratio=1.03, heat=1.0)
     descent.work_hard(run.part(0.35, 0.6))
-    descent.descend(run.part(0.6, 0.8), first_ratio=1.04, last_ratio=1.0, heat=0.6)
+    descent.descend(
+        run.part(0.6, 0.8), first_ratio=1.04, last_ratio=1.0, heat=0.6, second_chances=effort.SECOND_CHANCES
+    )
     relays = search.polish(descent.range_m, descent.best, run.part(0.8, 0.85))
     relays = search.cheapen(descent.range_m, relays, max(goal.relay_limit, relays.new), run.part(0.85, 0.88))
     needs_m = audit.needs_m(search.task.at(descent.range_m), relays)
