@@ -18,8 +18,8 @@ STEPS: dict[str, dict[str, Any]] = {
     "none": {"max_hops": 8},
     "loose": {"max_hops": 8, "max_sensors_per_relay": 16, "max_nodes_per_base": 300},
     "tight": {"max_hops": 8, "max_sensors_per_relay": 4, "max_nodes_per_base": 100},
-    "wi-sun": {"protocol": "wi-sun", "relay_range": None},  # the range is then its radio's reach
 }
+HEADLINE = "wi-sun"
 
 DISTRICT_SIDE_M = 800
 DISTRICT_LIMITS = {"max_hops": 4, "max_sensors_per_relay": 6, "max_nodes_per_base": 100}
@@ -38,13 +38,21 @@ def on_street_lights(data: Path) -> dict[str, Any]:
     }
 
 
-def print_costs(options: dict[str, Any], steps: list[str], folder: Path) -> None:
+def step_options(data: Path, name: str) -> dict[str, Any]:
+    """The options of one row. The headline is the README's command, with the drains as published."""
+    options = on_street_lights(data)
+    if name != HEADLINE:
+        return options | STEPS[name]
+    del options["relay_range"]  # which is then the reach of the protocol's radio
+    return options | {"protocol": "wi-sun", "sensors": data / "places" / "cambridge_ma" / "catch_basins.csv"}
+
+
+def print_costs(data: Path, steps: list[str], folder: Path) -> None:
     """Plan the whole city under each step's limits."""
     header("limits", "served", "relays", "bases", "longest chain", "total cost", "lower bound", "s")
     keys = ("served", "relays", "bases", "max_hops", "total_cost", "min_total_cost")
     for name in steps:
-        given = {option: value for option, value in (options | STEPS[name]).items() if value is not None}
-        ours = plan(given, folder / "plan.gpkg")
+        ours = plan(step_options(data, name), folder / "plan.gpkg")
         row([name, *(round(ours.result[key]) for key in keys), f"{ours.seconds:.1f}"])
 
 
@@ -88,7 +96,7 @@ def main() -> None:
     """Print one of the tables."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--steps", nargs="+", choices=STEPS, default=list(STEPS))
+    parser.add_argument("--steps", nargs="+", choices=[*STEPS, HEADLINE], default=[*STEPS, HEADLINE])
     parser.add_argument("--packets", action="store_true")
     parser.add_argument("--intervals", type=float, nargs="+", default=[2])
     given = parser.parse_args()
@@ -96,7 +104,7 @@ def main() -> None:
         if given.packets:
             print_packets(on_street_lights(given.data), given.intervals, Path(folder))
         else:
-            print_costs(on_street_lights(given.data), given.steps, Path(folder))
+            print_costs(given.data, given.steps, Path(folder))
 
 
 if __name__ == "__main__":
