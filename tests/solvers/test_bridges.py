@@ -1,11 +1,14 @@
 """Among plans of one cost, short chains are preferred."""
 
+import networkx as nx
 import numpy as np
+import pytest
 
+from relaygis.kernels.adjacency import Adjacency
 from relaygis.model import Listener
 from relaygis.options import Settings
 from relaygis.solvers.run import RunSlice
-from relaygis.solvers.search.backbone import backbone, span
+from relaygis.solvers.search.backbone import backbone, hops_to_root, span
 from relaygis.solvers.search.bridges import shorten_chains
 from relaygis.solvers.search.task import Task
 from tests.layouts import problem
@@ -27,3 +30,13 @@ def test_the_gap_in_a_ring_moves_to_the_far_side():
     shortened = shorten_chains(task, task.given, long_way_round, run)
     assert (longest_chain(long_way_round), longest_chain(shortened)) == (21, 11)
     assert set(task.given.id) - set(shortened.id) == {11}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_hops_are_counted_by_way_of_the_present_nodes_alone(seed):
+    graph = nx.gnm_random_graph(60, 90, seed=seed)
+    one, other = np.array(graph.edges).T
+    links = Adjacency.from_pairs(np.append(one, other), np.append(other, one), 60)
+    present = np.append(np.random.default_rng(seed).random(59) < 0.8, True)
+    reached = nx.single_source_shortest_path_length(graph.subgraph(np.flatnonzero(present)), 59)
+    assert hops_to_root(links, present).tolist() == [reached.get(node, np.inf) for node in range(60)]

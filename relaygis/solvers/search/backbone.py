@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from relaygis.kernels.adjacency import Adjacency
+from relaygis.kernels.compiling import kernel
 from relaygis.model import NONE, Bools, Floats, Ints
 from relaygis.solvers.candidates import BASE, Candidates
 from relaygis.solvers.cover.ears import Walk, make_walk, walk_from_root
@@ -77,8 +78,28 @@ def span(links: Adjacency, *, fewest_hops: bool) -> Tree:
 
 def hops_to_root(links: Adjacency, present: Bools) -> Floats:
     """Each node's fewest hops by way of the present nodes; inf for one that is absent or cut off."""
-    nodes = links.size
-    return csgraph.dijkstra(links.among(present).matrix(nodes), indices=nodes - 1, unweighted=True)
+    hops = np.full(links.size, np.inf)
+    _count_hops(links.start, links.to, present, hops, np.empty(links.size, int))
+    return hops
+
+
+@kernel
+def _count_hops(start: Ints, to: Ints, present: Bools, hops: Floats, queue: Ints) -> None:
+    """Breadth first from the root. Every trial of a bridge asks this of the whole plan, so it is compiled."""
+    root = len(hops) - 1
+    hops[root] = 0
+    queue[0] = root
+    taken = 0
+    queued = 1
+    while taken < queued:
+        node = queue[taken]
+        taken += 1
+        for link in range(start[node], start[node + 1]):
+            neighbour = to[link]
+            if present[neighbour] and hops[neighbour] == np.inf:
+                hops[neighbour] = hops[node] + 1
+                queue[queued] = neighbour
+                queued += 1
 
 
 def vital_relay(links: Adjacency) -> Ints:
